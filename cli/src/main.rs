@@ -1,0 +1,3 @@
+//! The `digiprov` command.
+
+fn main() {}

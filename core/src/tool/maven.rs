@@ -1,0 +1,157 @@
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::{fs, io};
+
+use super::find_program;
+use crate::text;
+
+const COPY_DEPENDENCIES: &str =
+    "org.apache.maven.plugins:maven-dependency-plugin:3.6.1:copy-dependencies";
+/// The file that lists an installation's jars, one a line, in class path order.
+const CLASS_PATH: &str = "class-path.txt";
+
+/// A Java tool at pinned versions, which Maven fetches into a folder of its own.
+///
+/// Verdicts depend on the order of the class path, so it is fixed: the artifacts as given, then
+/// their dependencies by name, then the artifacts that are taken alone.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Installation {
+    folder: String,
+    artifacts: Vec<String>,
+    alone: Vec<String>,
+    on_request: bool,
+}
+
+impl Installation {
+    /// The `group:artifact:version`s with their dependencies. The folder's name should hold the
+    /// version, so that an upgrade is installed beside it.
+    pub fn maven(
+        folder: impl Into<String>,
+        artifacts: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Self {
+        let artifacts = artifacts.into_iter().map(Into::into).collect();
+        Self { folder: folder.into(), artifacts, alone: Vec::new(), on_request: false }
+    }
+
+    /// Adds an artifact without its dependencies.
+    #[must_use]
+    pub fn alone(mut self, artifact: impl Into<String>) -> Self {
+        self.alone.push(artifact.into());
+        self
+    }
+
+    /// Has it installed only when the user names it.
+    #[must_use]
+    pub fn on_request(self) -> Self {
+        Self { on_request: true, ..self }
+    }
+
+    /// Whether it is installed only when the user names it.
+    pub fn is_on_request(&self) -> bool {
+        self.on_request
+    }
+
+    /// Its jars in order, if it is installed whole under `tools`.
+    pub fn class_path(&self, tools: &Path) -> Option<Vec<PathBuf>> {
+        let folder = tools.join(&self.folder);
+        let list = fs::read_to_string(folder.join(CLASS_PATH)).ok()?;
+        let jars: Vec<_> = list.lines().map(|jar| folder.join(jar)).collect();
+        (!jars.is_empty() && jars.iter().all(|jar| jar.is_file())).then_some(jars)
+    }
+
+    /// Installs it under `tools`, whole or not at all, and returns its folder.
+    ///
+    /// Maven runs unconfined and with the user's environment: it needs their mirrors and proxies.
+    pub fn install(&self, tools: &Path) -> io::Result<PathBuf> {
+        let missing = "Maven is not installed; run `sudo apt install default-jdk-headless maven`";
+        let maven = find_program("mvn").ok_or_else(|| io::Error::other(missing))?;
+        fs::create_dir_all(tools)?;
+        let aside = tempfile::Builder::new().prefix(".installing-").tempdir_in(tools)?;
+        fs::write(aside.path().join("pom.xml"), self.project()?)?;
+        let output = Command::new(maven)
+            .args(["--batch-mode", "--quiet", "--strict-checksums", COPY_DEPENDENCIES])
+            .args(["-DoutputDirectory=jars", "-DincludeScope=runtime"])
+            .current_dir(aside.path())
+            .stdin(Stdio::null())
+            .output()?;
+        if !output.status.success() {
+            let said = [output.stdout, output.stderr].concat();
+            let said = text::from_bytes(&said);
+            let reason = said.lines().find(|line| line.contains("ERROR")).unwrap_or(said.trim());
+            return Err(io::Error::other(format!("Maven failed: {}", text::shorten(reason, 600))));
+        }
+        let jars = aside.path().join("jars");
+        fs::write(jars.join(CLASS_PATH), self.ordered(&jars)?.join("\n") + "\n")?;
+        let folder = tools.join(&self.folder);
+        if folder.exists() {
+            fs::rename(&folder, aside.path().join("replaced"))?;
+        }
+        fs::rename(jars, &folder)?;
+        Ok(folder)
+    }
+
+    fn project(&self) -> io::Result<String> {
+        const NOTHING_ELSE: &str = "<exclusions><exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion></exclusions>";
+        let mut pom = String::from(
+            "<project><modelVersion>4.0.0</modelVersion><groupId>digiprov</groupId>\
+             <artifactId>tool</artifactId><version>1</version><dependencies>",
+        );
+        for (artifacts, exclusions) in [(&self.artifacts, ""), (&self.alone, NOTHING_ELSE)] {
+            for artifact in artifacts {
+                let [group, name, version] = coordinates(artifact)?;
+                let _ = write!(
+                    pom,
+                    "<dependency><groupId>{group}</groupId><artifactId>{name}</artifactId>\
+                     <version>{version}</version>{exclusions}</dependency>"
+                );
+            }
+        }
+        Ok(pom + "</dependencies></project>")
+    }
+
+    fn ordered(&self, folder: &Path) -> io::Result<Vec<String>> {
+        let jars = |artifacts: &[String]| -> io::Result<Vec<String>> {
+            let jar = |[_, name, version]: [&str; 3]| format!("{name}-{version}.jar");
+            artifacts.iter().map(|artifact| coordinates(artifact).map(jar)).collect()
+        };
+        let (first, last) = (jars(&self.artifacts)?, jars(&self.alone)?);
+        let mut between = Vec::new();
+        for entry in fs::read_dir(folder)? {
+            let name = entry?.file_name().to_string_lossy().into_owned();
+            if name.ends_with(".jar") && !first.contains(&name) && !last.contains(&name) {
+                between.push(name);
+            }
+        }
+        between.sort();
+        Ok([first, between, last].concat())
+    }
+}
+
+fn coordinates(artifact: &str) -> io::Result<[&str; 3]> {
+    let plain = artifact.chars().all(|c| c.is_ascii_alphanumeric() || ".:-_".contains(c));
+    let parts =
+        <[&str; 3]>::try_from(artifact.split(':').collect::<Vec<_>>()).ok().filter(|_| plain);
+    parts.ok_or_else(|| io::Error::other(format!("`{artifact}` is not group:artifact:version")))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn named_artifacts_come_first_and_lone_ones_last() {
+        let folder = tempfile::tempdir().unwrap();
+        for jar in ["a-old-1.jar", "jing-2.jar", "asm-3.jar", "tool-5.jar"] {
+            fs::write(folder.path().join(jar), "").unwrap();
+        }
+        let installation = Installation::maven("tool-5", ["org:tool:5"]).alone("org:a-old:1");
+        let order = installation.ordered(folder.path()).unwrap();
+        assert_eq!(order, ["tool-5.jar", "asm-3.jar", "jing-2.jar", "a-old-1.jar"]);
+    }
+
+    #[test]
+    fn coordinates_cannot_carry_markup() {
+        assert!(Installation::maven("x", ["a:b:1</version>"]).project().is_err());
+    }
+}

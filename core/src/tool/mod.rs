@@ -1,0 +1,21 @@
+//! Running outside tools so that they can neither harm a package nor hold up a run.
+//!
+//! A [`Stage`] gives files plain names and the tool a folder to write in. A [`Command`] runs the
+//! tool there, with an argument list and never a shell, a clean environment, a time limit that ends
+//! its children too, a cap on its output and, on Linux, [`Confinement`]. A [`Worker`] is a command
+//! that stays running from file to file.
+
+mod command;
+mod confinement;
+mod java;
+mod locate;
+mod maven;
+mod process;
+mod stage;
+
+pub use command::{Command, Finished, ToolError, Worker};
+pub use confinement::Confinement;
+pub use java::Java;
+pub use locate::{data_folder, find_program, tools_folder};
+pub use maven::Installation;
+pub use stage::Stage;

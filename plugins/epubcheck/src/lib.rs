@@ -1,0 +1,1 @@
+//! Validates EPUB publications with EPUBCheck.

@@ -1,0 +1,1 @@
+//! Checks files against their recorded checksums.

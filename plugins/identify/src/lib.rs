@@ -1,0 +1,1 @@
+//! Identifies file formats by content.

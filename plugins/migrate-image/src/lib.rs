@@ -1,0 +1,1 @@
+//! Migrates raster images to TIFF or PNG.

@@ -1,0 +1,183 @@
+//! Zip archives, read entry by entry, so that entries of one name stay apart.
+
+use std::io::{self, SeekFrom};
+use std::ops::Range;
+
+use digiprov_core::interrupt;
+use zip::read::{Config, ZipFileEntry, read_zipfile_from_stream};
+use zip::unstable::read::ZipIterable;
+use zip::{CompressionMethod, ZipReadOptions};
+
+use super::format::read_at;
+use super::{Source, Stop, Unpacker, damage};
+use crate::report::{Kind, Note};
+
+const LOCAL_HEADER: &[u8] = b"PK\x03\x04";
+const LOCAL_HEADER_SIZE: u64 = 30;
+/// The zip crate reads these, though its own list leaves out LZMA.
+const METHODS: [CompressionMethod; 5] = {
+    use CompressionMethod::{Bzip2, Deflate64, Deflated, Lzma, Stored};
+    [Stored, Deflated, Deflate64, Bzip2, Lzma]
+};
+
+impl Unpacker<'_> {
+    pub(super) fn zip(&mut self, source: &mut dyn Source) -> Result<(), Stop> {
+        let mut listed = self.listed_members(source)?;
+        listed.sort_by_key(|span| span.start);
+        listed.push(source.seek(SeekFrom::End(0))?..u64::MAX);
+        let mut from = 0;
+        for span in listed {
+            self.unlisted_members(source, from..span.start)?;
+            from = from.max(span.end);
+        }
+        Ok(())
+    }
+
+    /// Office documents hold zips in scattered sectors, so what does not unpack here is no fault.
+    pub(super) fn embedded_zip(&mut self, source: &mut dyn Source) -> Result<(), Stop> {
+        let before = std::mem::replace(&mut self.guessing, true);
+        self.listed_members(source)?;
+        self.guessing = before;
+        Ok(())
+    }
+
+    /// Takes the members in the central directory, and tells which bytes they occupy.
+    fn listed_members(&mut self, source: &mut dyn Source) -> Result<Vec<Range<u64>>, Stop> {
+        let mut spans = Vec::new();
+        let plain = !self.guessing && has_plain_end(source)?;
+        let mut archive = match ZipIterable::try_new(source, Config::default()) {
+            Ok(archive) => archive,
+            Err(error) => {
+                self.damaged(error);
+                return Ok(spans);
+            }
+        };
+        let entries = archive.files().map_err(io::Error::from)?;
+        while let Some(entry) = entries.next() {
+            match entry {
+                Ok(entry) => {
+                    spans.extend(self.listed_member(*entries.reader_mut(), entry, plain)?);
+                }
+                Err(error) => self.damaged(error),
+            }
+        }
+        Ok(spans)
+    }
+
+    fn listed_member(
+        &mut self,
+        mut source: &mut dyn Source,
+        entry: ZipFileEntry<'static>,
+        plain_archive: bool,
+    ) -> Result<Option<Range<u64>>, Stop> {
+        let name = entry.name().map_or(entry.name_raw().to_vec(), |name| name.as_bytes().to_vec());
+        let start = entry.header_start();
+        let Some(local) = LocalHeader::at(source, start) else {
+            return self.skip(&name, damage("its header is missing")).map(|()| None);
+        };
+        let span =
+            start..start.saturating_add(local.length).saturating_add(entry.compressed_size());
+        let usual = plain_archive && local.is_usual(&entry);
+        if entry.encrypted() {
+            self.skip(&name, Note::new(Kind::Encrypted, "the member is encrypted"))?;
+            return Ok(Some(span));
+        } else if !METHODS.contains(&entry.compression()) {
+            let message = format!("zip compression method {} is not unpacked", local.method);
+            self.skip(&name, Note::new(Kind::Unsupported, message))?;
+            return Ok(Some(span));
+        }
+        match entry.with_reader(&mut source, ZipReadOptions::new()) {
+            Ok(mut content) => self.member(&name, &mut content, usual)?,
+            Err(error) => self.skip(&name, damage(error))?,
+        }
+        Ok(Some(span))
+    }
+
+    /// Takes members that the directory leaves out, as in a zip that is cut short or joined to
+    /// another. ClamAV passes over them, but other programs do not.
+    fn unlisted_members(
+        &mut self,
+        mut source: &mut dyn Source,
+        gap: Range<u64>,
+    ) -> Result<(), Stop> {
+        let mut from = gap.start;
+        while let Some(start) = find_header(source, from..gap.end)? {
+            self.damaged("it has members that its directory does not list");
+            source.seek(SeekFrom::Start(start))?;
+            match read_zipfile_from_stream(&mut source) {
+                Ok(Some(mut content)) => {
+                    let name = content.name_raw().to_vec();
+                    self.member(&name, &mut content, false)?;
+                }
+                _ => self.count_entry()?,
+            }
+            from = start + 1;
+        }
+        Ok(())
+    }
+}
+
+fn find_header(source: &mut dyn Source, mut within: Range<u64>) -> io::Result<Option<u64>> {
+    const STEP: u64 = 16 << 10;
+    while !within.is_empty() {
+        interrupt::check()?;
+        let length = (within.end - within.start).min(STEP + 3);
+        let bytes = read_at(source, within.start, length)?;
+        if let Some(offset) = memchr::memmem::find(&bytes, LOCAL_HEADER) {
+            return Ok(Some(within.start + offset as u64));
+        }
+        within.start += STEP;
+    }
+    Ok(None)
+}
+
+/// Whether the file ends in a 32-bit end record that follows its directory where it says it does.
+/// Only then is it sure that ClamAV reads the same directory.
+fn has_plain_end(source: &mut dyn Source) -> io::Result<bool> {
+    let Some(start) = source.seek(SeekFrom::End(0))?.checked_sub(22) else { return Ok(false) };
+    let end = read_at(source, start, 22)?;
+    let directory_end = number(&end, 12..16) + number(&end, 16..20);
+    Ok(end.starts_with(b"PK\x05\x06") && directory_end == start)
+}
+
+/// The little-endian number in these bytes of a record.
+fn number(record: &[u8], field: Range<usize>) -> u64 {
+    let bytes = record.get(field).unwrap_or_default();
+    bytes.iter().rev().fold(0, |number, &byte| number << 8 | u64::from(byte))
+}
+
+/// The header before a member's data. ClamAV believes it, where most programs go by the directory.
+struct LocalHeader {
+    flags: u64,
+    method: u64,
+    sizes: (u64, u64),
+    length: u64,
+}
+
+impl LocalHeader {
+    /// The compression level, sizes that follow the data, and a name in UTF-8.
+    const HARMLESS_FLAGS: u64 = 0b110 | Self::SIZES_FOLLOW | 1 << 11;
+    const SIZES_FOLLOW: u64 = 1 << 3;
+
+    fn at(source: &mut dyn Source, start: u64) -> Option<Self> {
+        let bytes = read_at(source, start, LOCAL_HEADER_SIZE).ok()?;
+        bytes.starts_with(LOCAL_HEADER).then(|| Self {
+            flags: number(&bytes, 6..8),
+            method: number(&bytes, 8..10),
+            sizes: (number(&bytes, 18..22), number(&bytes, 22..26)),
+            length: LOCAL_HEADER_SIZE + number(&bytes, 26..28) + number(&bytes, 28..30),
+        })
+    }
+
+    /// Stored or deflated, without Zip64, and at one with the directory.
+    fn is_usual(&self, entry: &ZipFileEntry<'_>) -> bool {
+        let method = matches!(
+            (self.method, entry.compression()),
+            (0, CompressionMethod::Stored) | (8, CompressionMethod::Deflated)
+        );
+        let sizes = self.sizes == (entry.compressed_size(), entry.size())
+            || self.flags & Self::SIZES_FOLLOW != 0 && self.sizes.0 == 0;
+        let zip64 = zip::HasZipMetadata::get_metadata(entry).large_file;
+        method && sizes && !zip64 && self.flags & !Self::HARMLESS_FLAGS == 0
+    }
+}

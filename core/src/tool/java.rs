@@ -48,6 +48,10 @@ impl Java {
         })
     }
 
+    pub(super) fn program(&self) -> &Path {
+        &self.program
+    }
+
     /// A command that runs Java with this class path. Its next arguments are more JVM options, and
     /// then the main class.
     pub fn command(&self, class_path: &[PathBuf], stage: &Stage) -> Command {

@@ -54,10 +54,7 @@ impl Installation {
 
     /// Its jars in order, if it is installed whole under `tools`.
     pub fn class_path(&self, tools: &Path) -> Option<Vec<PathBuf>> {
-        let folder = tools.join(&self.folder);
-        let list = fs::read_to_string(folder.join(CLASS_PATH)).ok()?;
-        let jars: Vec<_> = list.lines().map(|jar| folder.join(jar)).collect();
-        (!jars.is_empty() && jars.iter().all(|jar| jar.is_file())).then_some(jars)
+        listed(&tools.join(&self.folder))
     }
 
     /// Installs it under `tools`, whole or not at all, and returns its folder.
@@ -111,21 +108,44 @@ impl Installation {
     }
 
     fn ordered(&self, folder: &Path) -> io::Result<Vec<String>> {
-        let jars = |artifacts: &[String]| -> io::Result<Vec<String>> {
-            let jar = |[_, name, version]: [&str; 3]| format!("{name}-{version}.jar");
-            artifacts.iter().map(|artifact| coordinates(artifact).map(jar)).collect()
-        };
-        let (first, last) = (jars(&self.artifacts)?, jars(&self.alone)?);
-        let mut between = Vec::new();
-        for entry in fs::read_dir(folder)? {
-            let name = entry?.file_name().to_string_lossy().into_owned();
-            if name.ends_with(".jar") && !first.contains(&name) && !last.contains(&name) {
-                between.push(name);
-            }
-        }
-        between.sort();
-        Ok([first, between, last].concat())
+        let jars = fs::read_dir(folder)?.map(|entry| Ok(entry?.path()));
+        let jars = self.arrange(jars.collect::<io::Result<_>>()?);
+        Ok(jars.iter().map(|jar| file_name(jar)).filter(|name| name.ends_with(".jar")).collect())
     }
+
+    /// Puts the jars of any release of the tool in class path order.
+    pub(super) fn arrange(&self, mut jars: Vec<PathBuf>) -> Vec<PathBuf> {
+        jars.sort_by_cached_key(|jar| (self.rank(jar), file_name(jar)));
+        jars
+    }
+
+    /// Whether the jar is some release of one of the artifacts, and no mere dependency.
+    pub(super) fn names(&self, jar: &Path) -> bool {
+        self.rank(jar) != self.artifacts.len()
+    }
+
+    /// A jar's place on the class path. Dependencies share one.
+    pub(super) fn rank(&self, jar: &Path) -> usize {
+        let file = file_name(jar);
+        let is_release = |artifact: &String| {
+            let rest = artifact.split(':').nth(1).and_then(|name| file.strip_prefix(name));
+            matches!(rest.map(str::as_bytes), Some(b".jar" | [b'-', b'0'..=b'9', ..]))
+        };
+        let between = self.artifacts.len();
+        let last = || self.alone.iter().position(is_release).map(|place| between + 1 + place);
+        self.artifacts.iter().position(is_release).or_else(last).unwrap_or(between)
+    }
+}
+
+/// The jars of a folder that [`Installation::install`] made, in order, if all are there.
+pub(super) fn listed(folder: &Path) -> Option<Vec<PathBuf>> {
+    let list = fs::read_to_string(folder.join(CLASS_PATH)).ok()?;
+    let jars: Vec<_> = list.lines().map(|jar| folder.join(jar)).collect();
+    (!jars.is_empty() && jars.iter().all(|jar| jar.is_file())).then_some(jars)
+}
+
+pub(super) fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 fn coordinates(artifact: &str) -> io::Result<[&str; 3]> {

@@ -3,19 +3,25 @@
 //! A [`Stage`] gives files plain names and the tool a folder to write in. A [`Command`] runs the
 //! tool there, with an argument list and never a shell, a clean environment, a time limit that ends
 //! its children too, a cap on its output and, on Linux, [`Confinement`]. A [`Worker`] is a command
-//! that stays running from file to file.
+//! that stays running from file to file, and a [`JavaTool`] becomes a pool of them.
 
 mod command;
 mod confinement;
+mod distribution;
 mod java;
+mod java_tool;
 mod locate;
 mod maven;
 mod process;
 mod stage;
+mod staged;
+mod worker_class;
 
 pub use command::{Command, Finished, ToolError, Worker};
 pub use confinement::Confinement;
 pub use java::Java;
+pub use java_tool::{JavaTool, Jvms};
 pub use locate::{data_folder, find_program, tools_folder};
 pub use maven::Installation;
 pub use stage::Stage;
+pub use staged::Staged;

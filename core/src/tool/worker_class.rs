@@ -1,0 +1,60 @@
+//! A plugin's Java worker, compiled once for each runtime and class path.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use super::{Java, Stage};
+use crate::plugin::Settings;
+
+/// The class that a worker's source must declare.
+pub(super) const NAME: &str = "Worker";
+
+/// The folder that holds the compiled worker: among the tools, or else in the scratch folder.
+///
+/// There is none if Java has no compiler, or this release of the tool has another interface.
+pub(super) fn compiled(
+    source: &str,
+    java: &Java,
+    jars: &[PathBuf],
+    settings: &Settings,
+) -> Option<PathBuf> {
+    let name = format!("worker-{:016x}", fingerprint(source, java, jars));
+    let cached = settings.tools().join("workers").join(&name);
+    if cached.join(NAME).with_extension("class").is_file() {
+        return Some(cached);
+    }
+    let stage = Stage::new(settings.scratch()).ok()?;
+    let file = stage.inputs().join(NAME).with_extension("java");
+    fs::write(&file, source).ok()?;
+    let javac = java.command(jars, &stage).arg("com.sun.tools.javac.Main");
+    javac.args(["-proc:none", "-d", "."]).arg(file).run().ok().filter(|run| run.code == 0)?;
+    [cached, settings.scratch().join(name)].into_iter().find(|to| keep(&stage.work(), to).is_ok())
+}
+
+fn fingerprint(source: &str, java: &Java, jars: &[PathBuf]) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    source.hash(&mut hasher);
+    for file in jars.iter().map(PathBuf::as_path).chain([java.program()]) {
+        let state = fs::metadata(file).ok().map(|found| (found.len(), found.modified().ok()));
+        (fs::canonicalize(file).ok(), state).hash(&mut hasher);
+    }
+    hasher.finish()
+}
+
+/// Copies the classes whole or not at all. Another process may get there first.
+fn keep(classes: &Path, folder: &Path) -> io::Result<()> {
+    let parent = folder.parent().unwrap_or(folder);
+    fs::create_dir_all(parent)?;
+    let aside = tempfile::Builder::new().prefix(".compiling-").tempdir_in(parent)?;
+    let whole = aside.path().join("classes");
+    fs::create_dir(&whole)?;
+    for class in fs::read_dir(classes)? {
+        let class = class?;
+        let copy = whole.join(class.file_name());
+        fs::copy(class.path(), &copy)?;
+        fs::File::open(copy)?.sync_all()?;
+    }
+    let is_there = || folder.join(NAME).with_extension("class").is_file();
+    fs::rename(whole, folder).or_else(|error| if is_there() { Ok(()) } else { Err(error) })
+}

@@ -2,7 +2,8 @@
 
 use ::gif::Frame;
 use ::png::ColorType::{Grayscale, GrayscaleAlpha, Indexed, Rgb, Rgba};
-use digiprov_core::plugin::{Outcome, Trial, Unchecked};
+use digiprov_core::plugin::{Format, Input, Outcome, Trial, Unchecked, Validator};
+use digiprov_jhove::Jhove;
 use digiprov_migrate_image::MigrateImage;
 use jpeg_encoder::ColorType;
 
@@ -67,6 +68,28 @@ fn results() -> Vec<Run> {
 #[test]
 fn every_variety_migrates_to_the_same_bytes_each_time() {
     assert!(results().iter().zip(results()).all(|(first, second)| first.output == second.output));
+}
+
+#[test]
+fn jhove_finds_every_variety_valid() {
+    let jhove = Trial::<Jhove>::start(&[]).unwrap();
+    let folder = jhove.folder().unwrap();
+    let input = |(number, run): (usize, Run)| {
+        let format = run.verdict.details.get("format").unwrap().to_lowercase();
+        let path = folder.join(format!("{number}.{format}"));
+        std::fs::write(&path, run.output).unwrap();
+        Input::new(path).with_format(Format::new(format!("image/{format}")))
+    };
+    let inputs: Vec<_> = results().into_iter().enumerate().map(input).collect();
+    let answers = jhove.validate_all(&inputs);
+    assert_eq!(answers.len(), inputs.len());
+    for (input, answer) in inputs.iter().zip(answers) {
+        let verdict = answer.unwrap();
+        assert_eq!(verdict.outcome(), Outcome::Success, "{}: {verdict:?}", input.name);
+        assert!(
+            verdict.details.get("result").unwrap().eq_ignore_ascii_case("well-formed and valid")
+        );
+    }
 }
 
 #[test]

@@ -1,1 +1,117 @@
 //! Identifies file formats by content.
+//!
+//! The head of a file is read once and shown to one recogniser after another. Each answers with a
+//! match or nothing, and reads further only after its own signature has fitted. The file's name
+//! never decides a format: it tells apart the kinds of text that have no signature, and earns a
+//! warning when it does not fit.
+
+mod bytes;
+mod data;
+mod document;
+mod extension;
+mod found;
+mod image;
+mod media;
+mod signatures;
+mod source;
+mod text;
+
+use std::fs::{self, File};
+use std::io::{Read, Seek};
+
+use digiprov_core::plugin::{
+    Answer, Description, Identification, Identifier, Input, Plugin, Settings, Software, StartError,
+    Unchecked,
+};
+use digiprov_vocabularies::formats;
+
+use found::Found;
+use source::Source;
+
+/// The `identify` step.
+#[derive(Debug, Clone, Copy)]
+pub struct Identify;
+
+impl Plugin for Identify {
+    fn describe() -> Description {
+        Description::new("identify", "Identifies file formats by content")
+    }
+
+    fn start(_: &Settings) -> Result<Self, StartError> {
+        Ok(Self)
+    }
+
+    fn agent(&self) -> Software {
+        Software::new("digiprov identify", env!("CARGO_PKG_VERSION"))
+    }
+}
+
+impl Identifier for Identify {
+    fn identify(&self, input: &Input) -> Answer<Identification> {
+        // Opening a FIFO would wait for ever.
+        if !fs::metadata(&input.path)?.is_file() {
+            return Err(Unchecked::no_verdict("it is not a regular file"));
+        }
+        Self::content(File::open(&input.path)?, input.extension().as_deref())
+    }
+}
+
+impl Identify {
+    /// Identifies any content, such as a resource held in memory. `extension` is that of its name,
+    /// in lower case and without the dot.
+    pub fn content(
+        mut reader: impl Read + Seek,
+        extension: Option<&str>,
+    ) -> Answer<Identification> {
+        let mut head = Vec::new();
+        let mut source = Source::open(&mut reader, &mut head)?;
+        if source.len() == 0 {
+            let empty = Found::new(formats::EMPTY, "no content");
+            return Ok(empty.warn("EMPTY-FILE", "the file is empty").into());
+        }
+        let found = RECOGNISERS
+            .iter()
+            .find_map(|recognise| recognise(&mut source))
+            .or_else(|| text::recognise(&mut source, extension));
+        source.close()?;
+        let found =
+            found.ok_or_else(|| Unchecked::no_verdict("the content is in no known format"))?;
+        Ok(extension::check(found, extension).into())
+    }
+}
+
+/// Tar is first, since it starts with a file name that may look like any signature. The marks
+/// that can occur by chance, or inside another format, are last.
+const RECOGNISERS: &[fn(&mut Source) -> Option<Found>] = &[
+    data::tar,
+    image::png,
+    image::jpeg,
+    image::tiff,
+    image::gif,
+    image::webp,
+    image::bmp,
+    image::dpx,
+    document::pdf,
+    document::postscript,
+    document::rtf,
+    document::zip,
+    document::ole,
+    media::boxes,
+    media::wave,
+    media::aiff,
+    media::flac,
+    media::ogg,
+    media::matroska,
+    media::asf,
+    media::mxf,
+    data::sqlite,
+    data::hdf5,
+    data::rar,
+    data::warc,
+    signatures::binary,
+    media::mpeg_audio,
+    media::mpeg_video,
+    media::transport_stream,
+    data::segy,
+    document::displaced_pdf,
+];

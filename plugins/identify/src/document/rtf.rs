@@ -1,0 +1,24 @@
+//! RTF, which does not state its version: PRONOM goes by the newest control word.
+
+use digiprov_vocabularies::formats::{self as f, KnownFormat};
+
+use crate::bytes::Bytes;
+use crate::found::Found;
+use crate::source::Source;
+
+const INTRODUCED: &[(&[u8], &KnownFormat)] = &[
+    (br"\*\colorschememapping", f::RTF_1_9),
+    (br"\*\datastore", f::RTF_1_9),
+    (br"\*\defchp", f::RTF_1_9),
+    (br"\afelev", f::RTF_1_9),
+    (br"\lsdstimax", f::RTF_1_8),
+    (br"\stshfdbch", f::RTF_1_7),
+    (br"\ansicpg", f::RTF_1_5_1_6),
+    (br"{\rtf1", f::RTF_1_0_1_4),
+];
+
+pub(crate) fn rtf(source: &mut Source) -> Option<Found> {
+    let head = Some(source.head()).filter(|head| head.starts_with(br"{\rtf"))?;
+    let newest = INTRODUCED.iter().find(|(word, _)| head.holds(word));
+    Some(Found::new(newest.map_or(f::RTF, |(_, format)| format), "signature and control words"))
+}

@@ -1,0 +1,69 @@
+//! Images whose fixed header says everything.
+
+use digiprov_vocabularies::formats as f;
+
+use crate::bytes::{Bytes, Order};
+use crate::found::Found;
+use crate::source::Source;
+
+pub(crate) fn gif(source: &mut Source) -> Option<Found> {
+    let head = source.head();
+    let format = match head.get(..6)? {
+        b"GIF87a" => f::GIF_87A,
+        b"GIF89a" => f::GIF_89A,
+        _ => return None,
+    };
+    Some(Found::new(format, "signature").size(head.little(6, 2), head.little(8, 2)))
+}
+
+pub(crate) fn webp(source: &mut Source) -> Option<Found> {
+    let head = source.head();
+    if !(head.starts_with(b"RIFF") && head.has(8, b"WEBP")) {
+        return None;
+    }
+    let bits = |offset, shift: u32| head.little(offset, 4).map(|field| field >> shift & 0x3FFF);
+    let from_zero = |side: Option<u64>| side.map(|side| side + 1);
+    let (format, width, height) = match head.get(12..16) {
+        Some(b"VP8 ") => (f::WEBP_LOSSY, bits(26, 0), bits(26, 16)),
+        Some(b"VP8L") => (f::WEBP_LOSSLESS, from_zero(bits(21, 0)), from_zero(bits(21, 14))),
+        Some(b"VP8X") => {
+            (f::WEBP_EXTENDED, from_zero(head.little(24, 3)), from_zero(head.little(27, 3)))
+        }
+        _ => (f::WEBP, None, None),
+    };
+    Some(Found::new(format, "signature and first chunk").size(width, height))
+}
+
+pub(crate) fn bmp(source: &mut Source) -> Option<Found> {
+    const BIT_FIELDS: Option<u64> = Some(3);
+    let head = source.head();
+    let header_size = head.strip_prefix(b"BM")?.little(12, 4)?;
+    let format = match header_size {
+        12 => f::BMP_2_0,
+        40 if head.little(30, 4) == BIT_FIELDS => f::BMP_3_0_NT,
+        40 => f::BMP_3_0,
+        108 => f::BMP_4_0,
+        124 => f::BMP_5_0,
+        16 | 52 | 56 | 64 => f::BMP,
+        _ => return None,
+    };
+    let found = Found::new(format, "signature and header size");
+    // A negative height means that the rows run downwards.
+    let side = |offset| head.little(offset, 4).map(|side| (side as i32).unsigned_abs().into());
+    Some(match header_size {
+        12 => found.size(head.little(18, 2), head.little(20, 2)),
+        _ => found.size(side(18), side(22)),
+    })
+}
+
+pub(crate) fn dpx(source: &mut Source) -> Option<Found> {
+    let head = source.head();
+    let order = match head.get(..4)? {
+        b"SDPX" => Order::Big,
+        b"XPDS" => Order::Little,
+        _ => return None,
+    };
+    let [b'V' | b'v', version @ ..] = head.get(8..16)? else { return None };
+    let found = Found::new(f::DPX, "signature").version(version.numeral());
+    Some(found.size(head.number(order, 772, 4), head.number(order, 776, 4)).depth(head.big(803, 1)))
+}

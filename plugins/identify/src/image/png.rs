@@ -1,0 +1,32 @@
+//! PNG, which does not state its version: PRONOM takes the first that has all the file's chunks.
+
+use digiprov_vocabularies::formats as f;
+
+use crate::bytes::Bytes;
+use crate::found::Found;
+use crate::source::Source;
+
+const MOST_CHUNKS: usize = 100_000;
+
+pub(crate) fn png(source: &mut Source) -> Option<Found> {
+    let head = source.head();
+    if !head.starts_with(b"\x89PNG\r\n\x1A\n") {
+        return None;
+    }
+    let (mut format, mut offset) = (f::PNG_1_0, 8);
+    for _ in 0..MOST_CHUNKS {
+        let chunk = source.at(offset, 8);
+        let Some(length) = chunk.big(0, 4) else { break };
+        match chunk.get(4..) {
+            Some(b"acTL") => format = f::APNG,
+            Some(b"iTXt") if format != f::APNG => format = f::PNG_1_2,
+            Some(b"iCCP" | b"sPLT" | b"sRGB") if format == f::PNG_1_0 => format = f::PNG_1_1,
+            Some(b"IEND") => break,
+            _ => {}
+        }
+        offset += length + 12;
+    }
+    let header = if head.has(12, b"IHDR") { head } else { &[] };
+    let found = Found::new(format, "signature and chunk types");
+    Some(found.size(header.big(16, 4), header.big(20, 4)).depth(header.big(24, 1)))
+}

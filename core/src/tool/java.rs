@@ -22,7 +22,7 @@ const OPTIONS: &[&str] = &[
     "-Djdk.net.hosts.file=/dev/null",
     "-Dhttp.proxyHost=offline.invalid",
     "-Dhttps.proxyHost=offline.invalid",
-    "-Dftp.proxyHost=offline.invalid",
+    // FTP must be left to SOCKS: when a proxy of its own fails, it connects directly.
     "-DsocksProxyHost=offline.invalid",
     "-Dhttp.nonProxyHosts=",
     "-Dftp.nonProxyHosts=",

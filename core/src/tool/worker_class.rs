@@ -34,10 +34,9 @@ pub(super) fn compiled(
 
 fn fingerprint(source: &str, java: &Java, jars: &[PathBuf]) -> u64 {
     let mut hasher = DefaultHasher::new();
-    source.hash(&mut hasher);
-    for file in jars.iter().map(PathBuf::as_path).chain([java.program()]) {
-        let state = fs::metadata(file).ok().map(|found| (found.len(), found.modified().ok()));
-        (fs::canonicalize(file).ok(), state).hash(&mut hasher);
+    (source, fs::canonicalize(java.program()).ok()).hash(&mut hasher);
+    for jar in jars {
+        (jar.file_name(), fs::metadata(jar).ok().map(|found| found.len())).hash(&mut hasher);
     }
     hasher.finish()
 }

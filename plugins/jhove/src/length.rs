@@ -1,7 +1,7 @@
 //! Whether a file is as long as it says.
 //!
-//! JHOVE passes an AIFF or JPEG 2000 file that is cut in half, and a TIFF that lacks its last
-//! bytes. It notices in the other formats.
+//! JHOVE passes an AIFF or JPEG 2000 file that is cut in half, and a TIFF that is cut in its tiles
+//! or its last values. It notices in the other formats.
 
 use std::collections::HashSet;
 use std::fs::File;

@@ -13,8 +13,7 @@ mod verdict;
 use std::slice;
 
 use digiprov_core::plugin::{
-    Answer, Description, Input, Plugin, Settings, Software, StartError, Unchecked, Validator,
-    Verdict,
+    Answer, Description, Input, Plugin, Settings, Software, StartError, Validator, Verdict,
 };
 use digiprov_core::tool::{Confinement, Installation, JavaTool, Jvms};
 
@@ -83,9 +82,10 @@ impl Validator for Jhove {
         }
         let choice = Choice::new(input)?;
         let module = choice.module;
+        // A JVM that finishes its report is kept even if that says `Unknown`, as JHOVE's own
+        // command line goes on to the next file. The module that failed is not used again.
         let report = self.jvms.ask(module.class(), input, module.extension(), |xml, staged| {
-            let report = report::read(xml.as_bytes()).take(staged).ok_or_else(report::missing)?;
-            Ok::<_, Unchecked>(report)
+            report::read(xml.as_bytes()).take(staged).ok_or_else(report::missing)
         })?;
         verdict::weigh(report, choice)
     }

@@ -1,0 +1,9 @@
+//! The plugin against the real JHOVE, which `digiprov tools install` must have installed.
+#![cfg(test)]
+
+mod conformance;
+mod faults;
+mod offline;
+mod rig;
+mod samples;
+mod verdicts;

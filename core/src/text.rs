@@ -53,7 +53,7 @@ pub fn shorten(text: &str, limit: usize) -> Cow<'_, str> {
 
 /// The end of an error message about a `word` that is none of the `known` ones: the likely
 /// word if one is near, else all of them.
-pub(crate) fn suggest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+pub fn suggest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let known: Vec<&str> = known.into_iter().collect();
     let scored = known.iter().map(|candidate| (strsim::jaro(word, candidate), candidate));
     match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {

@@ -13,3 +13,21 @@ pub mod formats;
 mod terms;
 
 pub use terms::*;
+
+impl Outcome {
+    /// The outcome of several actions together: a failure if any failed, else no verdict if any
+    /// gave none, else a warning if any warned.
+    pub fn worst(outcomes: impl IntoIterator<Item = Self>) -> Self {
+        outcomes.into_iter().max_by_key(|outcome| outcome.gravity()).unwrap_or(Self::Success)
+    }
+
+    /// A number to sort by, highest for a failure.
+    pub const fn gravity(self) -> u8 {
+        match self {
+            Self::Success => 0,
+            Self::Warning => 1,
+            Self::Unknown => 2,
+            Self::Failure => 3,
+        }
+    }
+}

@@ -153,6 +153,19 @@ impl Verdict {
         if self.outcome == Outcome::Success && doubtful { Outcome::Warning } else { self.outcome }
     }
 
+    /// Its findings, errors first.
+    pub fn weightiest(&self) -> impl Iterator<Item = &Finding> {
+        let of =
+            |severity| self.findings.iter().filter(move |finding| finding.severity == severity);
+        [Severity::Error, Severity::Warning, Severity::Info].into_iter().flat_map(of)
+    }
+
+    /// No verdict, for this reason.
+    pub fn none(reason: &str) -> Self {
+        let verdict = Self::new(Outcome::Unknown).with_detail("result", "No verdict");
+        verdict.with_findings([Finding::warning("NO-VERDICT", reason)])
+    }
+
     /// The same details and findings, with another outcome.
     #[must_use]
     pub fn with_outcome(self, outcome: Outcome) -> Self {

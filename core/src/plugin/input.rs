@@ -25,6 +25,9 @@ pub struct Input {
     /// The checksums that this run took of it.
     #[serde(default)]
     pub measured: Vec<Checksum>,
+    /// For a renderer: the file that this one was migrated from, to compare the two.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub source: Option<Box<Input>>,
 }
 
 impl Input {
@@ -32,7 +35,7 @@ impl Input {
     pub fn new(path: impl Into<PathBuf>) -> Self {
         let path = path.into();
         let name = text::from_bytes(path.file_name().unwrap_or_default().as_bytes()).into_owned();
-        Self { path, name, format: None, recorded: Vec::new(), measured: Vec::new() }
+        Self { path, name, format: None, recorded: Vec::new(), measured: Vec::new(), source: None }
     }
 
     /// The same file, identified.
@@ -96,6 +99,17 @@ impl Format {
     /// A format of which only the media type is known.
     pub fn new(mime: impl Into<String>) -> Self {
         Self { mime: mime.into(), name: None, version: None, puid: None, charset: None }
+    }
+
+    /// The format of a media type that may have parameters, as `text/plain; charset=UTF-8` does.
+    pub fn from_media_type(media_type: &str) -> Option<Self> {
+        let mut parts = media_type.split(';').map(str::trim);
+        let mime = parts.next().filter(|mime| mime.contains('/') && !mime.contains(' '))?;
+        let charset = parts.find_map(|parameter| parameter.strip_prefix("charset="));
+        Some(Self {
+            charset: charset.map(|name| name.trim_matches('"').to_owned()),
+            ..Self::new(mime)
+        })
     }
 }
 

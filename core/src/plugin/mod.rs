@@ -33,6 +33,10 @@ mod definition;
 mod description;
 mod fields;
 mod input;
+#[cfg(feature = "engine")]
+mod registry;
+#[cfg(feature = "engine")]
+mod reply;
 mod settings;
 mod traits;
 mod trial;
@@ -45,6 +49,13 @@ pub use description::{Description, Parameter, Software};
 pub use digiprov_vocabularies::{Algorithm, EventType, Outcome};
 pub use fields::Fields;
 pub use input::{Checksum, Format, Input};
+#[cfg(feature = "engine")]
+pub use registry::Registry;
 pub use settings::{Settings, StartError};
 pub use traits::{Identifier, Migrator, Plugin, Renderer, Validator};
 pub use trial::Trial;
+#[cfg(feature = "engine")]
+pub(crate) use {
+    registry::check_pattern,
+    reply::{Reply, guarded},
+};

@@ -147,7 +147,7 @@ fn direct_colour(
     let masks = &header.masks[..colour.channels()];
     let unused = unused_bits(masks, header.bits)?;
     let depth: u8 = if masks.iter().any(|mask| mask.count_ones() > 8) { 16 } else { 8 };
-    if masks.iter().any(|mask| mask.count_ones() != depth.into()) {
+    if masks.iter().any(|mask| mask.count_ones() != u32::from(depth)) {
         let widths: Vec<_> = masks.iter().map(|mask| mask.count_ones().to_string()).collect();
         let message = format!("samples of {} bits are scaled to {depth}", widths.join(", "));
         findings.push(Finding::info(DEPTH_CHANGED, message));

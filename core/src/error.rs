@@ -1,0 +1,126 @@
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+use std::{fmt, io};
+
+use crate::{interrupt, text};
+
+/// The result of anything that can fail with an [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a job was not done. It names the file and the cause; nothing was changed.
+///
+/// A file that fails a check is not an error: that is a result, and it is recorded.
+#[derive(Debug)]
+pub struct Error(Box<Inner>);
+
+#[derive(Debug)]
+struct Inner {
+    kind: ErrorKind,
+    message: String,
+    path: Option<PathBuf>,
+    line: Option<u64>,
+    column: Option<usize>,
+    excerpt: Option<String>,
+}
+
+/// Who can mend an [`Error`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The package or delivery is at fault. Trying again will not help.
+    Content,
+    /// The request cannot be met: a wrong name, option or file, or a missing tool.
+    Usage,
+    /// The system failed: a full disk, a refused permission.
+    Io,
+    /// The user asked to stop.
+    Interrupted,
+}
+
+impl Error {
+    fn new(kind: ErrorKind, message: String) -> Self {
+        Self(Box::new(Inner { kind, message, path: None, line: None, column: None, excerpt: None }))
+    }
+
+    /// An error of [`ErrorKind::Usage`].
+    pub fn usage(message: impl ToString) -> Self {
+        Self::new(ErrorKind::Usage, message.to_string())
+    }
+
+    /// An error of [`ErrorKind::Content`] in this file.
+    pub fn content(path: &Path, message: impl ToString) -> Self {
+        Self::new(ErrorKind::Content, message.to_string()).in_file(path)
+    }
+
+    /// An error of [`ErrorKind::Io`]: `action`, such as `read`, failed on this file.
+    pub fn io(action: &str, path: &Path, cause: &io::Error) -> Self {
+        match Self::unless_interrupted() {
+            Ok(()) => {
+                Self::new(ErrorKind::Io, format!("cannot {action} it: {cause}")).in_file(path)
+            }
+            Err(interrupted) => interrupted,
+        }
+    }
+
+    pub(crate) fn unless_interrupted() -> Result<()> {
+        interrupt::check().map_err(|_| Self::new(ErrorKind::Interrupted, "interrupted".to_owned()))
+    }
+
+    /// The same error, naming the file that it is about.
+    #[must_use]
+    pub fn in_file(mut self, path: &Path) -> Self {
+        self.0.path = Some(path.to_owned());
+        self
+    }
+
+    /// The same error, naming a line of its file.
+    #[must_use]
+    pub fn at_line(mut self, line: u64) -> Self {
+        self.0.line = Some(line);
+        self
+    }
+
+    /// The same error, pointing at a byte of its file's text.
+    pub(crate) fn at_offset(mut self, text: &str, offset: usize) -> Self {
+        let (before, after) = text.split_at_checked(offset).unwrap_or((text, ""));
+        let start = before.rsplit('\n').next().unwrap_or_default();
+        self.0.column = Some(start.chars().count() + 1);
+        self.0.excerpt = Some(format!("{start}{}", after.lines().next().unwrap_or_default()));
+        self.at_line(before.matches('\n').count() as u64 + 1)
+    }
+
+    /// Who can mend it.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The line at fault and the column in it, counted in characters from 1.
+    pub fn excerpt(&self) -> Option<(&str, usize)> {
+        self.0.excerpt.as_deref().zip(self.0.column)
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(path) = &self.0.path {
+            write!(f, "{}:", text::from_bytes(path.as_os_str().as_bytes()))?;
+            self.0.line.iter().try_for_each(|line| write!(f, "{line}:"))?;
+            self.0.column.iter().try_for_each(|column| write!(f, "{column}:"))?;
+            f.write_str(" ")?;
+        }
+        f.write_str(&self.0.message)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Gives an I/O error the path and the action that it lacks.
+pub(crate) trait IoContext<T> {
+    fn trying_to(self, action: &str, path: &Path) -> Result<T>;
+}
+
+impl<T> IoContext<T> for io::Result<T> {
+    fn trying_to(self, action: &str, path: &Path) -> Result<T> {
+        self.map_err(|cause| Error::io(action, path, &cause))
+    }
+}

@@ -1,0 +1,166 @@
+use std::collections::HashMap;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use super::layout::Layout;
+use super::{Events, Records, SectionKind, scan};
+use crate::Result;
+use crate::plugin::Checksum;
+use crate::xml::{Element, Reader, Slot, Spelling};
+
+/// What is known of a METS document after one pass. Its events are not kept: there may be millions.
+pub(crate) struct Document {
+    pub(crate) path: PathBuf,
+    /// The root element, without its content.
+    pub(crate) root: Element,
+    pub(crate) header: Option<Element>,
+    pub(crate) files: Vec<FileEntry>,
+    pub(crate) references: Vec<Reference>,
+    pub(crate) records: Records,
+    /// The descriptive sections, whole.
+    pub(crate) descriptions: Vec<Element>,
+    pub(super) digests: Digests,
+    pub(super) layout: Layout,
+    pub(super) spelling: Spelling,
+}
+
+/// A `file` element.
+#[derive(Debug)]
+pub(crate) struct FileEntry {
+    pub(crate) id: String,
+    pub(crate) line: u64,
+    /// Where it is. A file inside another, or with its content inline, has no place of its own.
+    pub(crate) target: Option<Target>,
+    /// Whether the document itself holds its content.
+    pub(crate) inline: bool,
+    pub(crate) mime: Option<String>,
+    /// Its `USE`, else that of its group.
+    pub(crate) usage: Option<String>,
+    pub(crate) owner_id: Option<String>,
+    /// Its `ADMID` or `MDID`.
+    pub(crate) links: String,
+    pub(super) links_slot: Slot,
+    pub(super) descriptions_slot: Slot,
+    /// The `amdSec` of the first section that it links to.
+    pub(super) shelf: Option<usize>,
+}
+
+/// An `mdRef` or an `mptr`.
+#[derive(Debug)]
+pub(crate) struct Reference {
+    pub(crate) target: Target,
+    pub(crate) line: u64,
+    /// For an `mdRef`: the ID and kind of its section, and its `MDTYPE`.
+    pub(crate) section: Option<(String, SectionKind, String)>,
+}
+
+/// A file that the document points at, and what it says of the file's bytes.
+#[derive(Debug, Default)]
+pub(crate) struct Target {
+    pub(crate) href: String,
+    /// Whether `LOCTYPE` says that `href` is a plain path, not a URL.
+    pub(crate) literal: bool,
+    pub(crate) size: Option<u64>,
+    pub(crate) checksum: Option<Checksum>,
+}
+
+/// The value digest of each administrative section and file location, in document order.
+#[derive(Default)]
+pub(super) struct Digests {
+    /// All IDs in one string, which spares millions of allocations.
+    ids: String,
+    entries: Vec<Digested>,
+}
+
+pub(super) struct Digested {
+    id: Range<usize>,
+    pub(super) digest: [u8; 32],
+    pub(super) offset: u64,
+}
+
+impl Digests {
+    pub(super) fn push(&mut self, id: &str, digest: [u8; 32], offset: u64) {
+        let from = self.ids.len();
+        // A seal lists IDs between spaces, also those of a document that is not valid.
+        self.ids.extend(id.split_ascii_whitespace());
+        self.entries.push(Digested { id: from..self.ids.len(), digest, offset });
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = (&str, &Digested)> {
+        self.entries.iter().map(|entry| (&self.ids[entry.id.clone()], entry))
+    }
+}
+
+impl Document {
+    pub(crate) fn read(path: &Path, events: Events<'_>) -> Result<Self> {
+        let mut document = scan::scan(Reader::open(path)?, path, events)?;
+        document.find_shelves();
+        Ok(document)
+    }
+
+    pub(crate) fn objid(&self) -> Option<&str> {
+        self.root.attribute("OBJID").filter(|id| !id.trim().is_empty())
+    }
+
+    /// Whether each file has an `amdSec` of its own, as in Archivematica and DSpace.
+    pub(crate) fn has_section_per_file(&self) -> bool {
+        self.layout.shelf_per_file
+    }
+
+    /// Whether PREMIS belongs in files of its own, as in E-ARK.
+    pub(crate) fn refers_to_premis(&self) -> bool {
+        let e_ark =
+            self.root.attribute("PROFILE").is_some_and(|profile| profile.contains("dilcis.eu"));
+        self.records.wrapped == 0 && (e_ark || self.records.referenced > 0)
+    }
+
+    /// For each ID that an `ADMID` can name, the objects that it leads to.
+    pub(crate) fn objects_by_link(&self) -> HashMap<&str, Vec<usize>> {
+        let mut objects = HashMap::<_, Vec<_>>::new();
+        for (index, held) in self.records.objects.iter().enumerate() {
+            for id in self.ids_of(&held.section, held.offset) {
+                objects.entry(id).or_default().push(index);
+            }
+        }
+        objects
+    }
+
+    /// A section's own ID, and that of the `amdSec` around it.
+    pub(crate) fn ids_of<'a>(
+        &'a self,
+        section: &'a str,
+        offset: u64,
+    ) -> impl Iterator<Item = &'a str> {
+        let shelf =
+            self.layout.shelf_at(offset).and_then(|shelf| self.layout.shelves[shelf].id.as_deref());
+        [section].into_iter().chain(shelf)
+    }
+
+    fn find_shelves(&mut self) {
+        let layout = &mut self.layout;
+        let named = layout
+            .shelves
+            .iter()
+            .enumerate()
+            .filter_map(|(at, shelf)| Some((shelf.id.as_deref()?, at)));
+        let mut shelves: HashMap<&str, usize> = named.collect();
+        let first_link =
+            |file: &FileEntry| file.links.split_ascii_whitespace().next().map(str::to_owned);
+        let firsts: Vec<_> = self.files.iter().map(first_link).collect();
+        let names_shelf = firsts.iter().flatten().any(|id| shelves.contains_key(id.as_str()));
+        if layout.version_2 || (layout.shelves.len() < 2 && !names_shelf) {
+            return;
+        }
+        let wanted: std::collections::HashSet<_> =
+            firsts.iter().flatten().map(String::as_str).collect();
+        let sections = self.digests.iter().filter(|(id, _)| wanted.contains(id));
+        shelves
+            .extend(sections.filter_map(|(id, entry)| Some((id, layout.shelf_at(entry.offset)?))));
+        let mut users = vec![0_usize; layout.shelves.len()];
+        for (file, first) in self.files.iter_mut().zip(&firsts) {
+            file.shelf = first.as_deref().and_then(|id| shelves.get(id).copied());
+            file.shelf.iter().for_each(|&shelf| users[shelf] += 1);
+        }
+        layout.shelf_per_file = users.iter().max() == Some(&1);
+    }
+}

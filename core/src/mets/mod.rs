@@ -1,0 +1,31 @@
+//! METS 1 and 2: an index of a document, made in one pass, and additions spliced into its bytes.
+//!
+//! A new document is a skeleton with everything else appended, so there is one way of writing.
+
+mod addition;
+mod append;
+mod document;
+mod edits;
+mod layout;
+mod markup;
+mod records;
+mod scan;
+mod seal;
+mod sealer;
+mod structure;
+
+pub(crate) use addition::{Addition, Identity, NewFile, NewSection, Owner, Record, SectionKind};
+pub(crate) use append::append;
+pub(crate) use document::{Document, FileEntry, Target};
+pub(crate) use records::{Events, Records};
+pub use seal::{BrokenSeal, Seals};
+pub(crate) use sealer::Appended;
+pub(crate) use structure::divisions;
+
+pub(crate) const NAMESPACE: &str = "http://www.loc.gov/METS/";
+const NAMESPACE_2: &str = "http://www.loc.gov/METS/v2";
+
+/// A stem for the IDs of one commit. It is random, so no document has it already.
+pub(crate) fn id_stem() -> String {
+    uuid::Uuid::new_v4().simple().to_string().split_off(20)
+}

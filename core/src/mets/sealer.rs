@@ -1,0 +1,108 @@
+use std::mem::take;
+
+use indexmap::IndexMap;
+
+use super::markup::Markup;
+use super::seal::{self, Added};
+use super::{Document, NewFile, NewSection, Owner, Record};
+use crate::premis::{self, Link};
+use crate::xml::{Element, ValueDigest};
+
+/// Where PREMIS files go, in a package that keeps its PREMIS in files.
+const PREMIS_FOLDER: &str = "metadata/preservation";
+
+/// What an append made besides the document.
+#[derive(Default)]
+pub(crate) struct Appended {
+    /// PREMIS files, by their path in the package.
+    pub(crate) files: Vec<(String, String)>,
+    /// The digest of the new seal.
+    pub(crate) head: String,
+}
+
+pub(super) fn seal_id(stem: &str) -> String {
+    format!("{}{stem}", seal::ID_PREFIX)
+}
+
+/// Digests each record as it is written, and makes the seal, which comes after them all.
+pub(super) struct Sealer<'a> {
+    document: &'a Document,
+    pub(super) markup: Markup<'a>,
+    pub(super) stem: String,
+    agents: Vec<Link>,
+    added: Vec<Added>,
+    digest: ValueDigest,
+    pub(super) appended: Appended,
+}
+
+impl<'a> Sealer<'a> {
+    pub(super) fn new(document: &'a Document, markup: Markup<'a>, agents: Vec<Link>) -> Self {
+        let (added, digest, appended) = Default::default();
+        Self { document, markup, stem: super::id_stem(), agents, added, digest, appended }
+    }
+
+    /// Files come after the seal, so they are noted before any writing.
+    pub(super) fn note_files(&mut self, files: &[NewFile]) {
+        let layout = &self.document.layout;
+        let mut groups = IndexMap::<_, Vec<_>>::new();
+        files.iter().for_each(|file| groups.entry(file.group).or_default().push(file));
+        for file in groups.into_values().flatten() {
+            self.digest.element(&self.markup.location(&file.href));
+            let offset = layout.file_section.as_ref().map_or(u64::MAX, |parent| parent.end);
+            self.added.push((offset, file.id.clone(), self.digest.finish()));
+        }
+    }
+
+    /// Replaces the PREMIS among the sections by one section that refers to a file of it.
+    pub(super) fn move_to_file(&mut self, sections: Vec<NewSection>) -> Vec<NewSection> {
+        let (mut kept, premis): (Vec<_>, Vec<_>) = sections
+            .into_iter()
+            .partition(|section| matches!(section.record, Record::Other { .. }));
+        let mut records: Vec<_> = premis.into_iter().map(|section| section.record).collect();
+        if !records.iter().any(|record| matches!(record, Record::Object(_))) {
+            // The schema wants an object in every PREMIS document: here, the package as it now stands.
+            let (category, identifier) =
+                (premis::Category::Representation, premis::Identifier::random());
+            let original_name = self.document.objid().map(str::to_owned);
+            records.push(Record::Object(Box::new(premis::Object {
+                category,
+                identifier,
+                original_name,
+                ..Default::default()
+            })));
+        }
+        kept.push(NewSection {
+            record: self.in_file("premis", &records),
+            owners: vec![Owner::Package],
+        });
+        kept
+    }
+
+    fn in_file(&mut self, name: &str, records: &[Record]) -> Record {
+        let path = format!("{PREMIS_FOLDER}/{name}-{}.xml", self.stem);
+        let (content, reference) = self.markup.premis_file(records, &path);
+        self.appended.files.push((path, content));
+        reference
+    }
+
+    /// Notes a section that goes at this offset.
+    pub(super) fn wrote(&mut self, offset: u64, section: &Element) {
+        section.elements().for_each(|content| self.digest.element(content));
+        self.added.push((
+            offset,
+            section.attribute("ID").unwrap_or_default().to_owned(),
+            self.digest.finish(),
+        ));
+    }
+
+    pub(super) fn seal(&mut self) -> Element {
+        let seal =
+            self.document.seal(take(&mut self.added), &self.markup.now, take(&mut self.agents));
+        self.appended.head = seal.result().get("digest").unwrap_or_default().to_owned();
+        let mut record = Record::Event(Box::new(seal));
+        if self.document.refers_to_premis() {
+            record = self.in_file("seal", &[record]);
+        }
+        self.markup.section(&seal_id(&self.stem), record)
+    }
+}

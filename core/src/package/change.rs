@@ -1,0 +1,82 @@
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::commit::Commit;
+use super::{Bag, Package, PackagePath, Place, Presence, Workspace, mets_in};
+use crate::error::IoContext;
+use crate::mets::{self, Addition};
+use crate::{Error, Result};
+
+/// A change to a locked package, staged but not yet made.
+pub(crate) struct Change<'a> {
+    package: &'a Package,
+    commit: Commit,
+}
+
+impl<'a> Change<'a> {
+    pub(crate) fn begin(package: &'a Package, workspace: &Workspace) -> Result<Self> {
+        Ok(Self { package, commit: Commit::begin(package.place.outermost(), workspace)? })
+    }
+
+    /// Where to write a file that the package is to have.
+    pub(crate) fn put(&self, path: &PackagePath) -> Result<PathBuf> {
+        self.commit.put(&self.package.place.in_outermost(path))
+    }
+
+    pub(crate) fn remove(&self, path: &PackagePath) -> Result<()> {
+        self.commit.remove(&self.package.place.in_outermost(path))
+    }
+
+    /// Stages the METS with this addition, and returns the digest of the new seal.
+    pub(crate) fn append(&self, addition: Addition) -> Result<String> {
+        let appended =
+            mets::append(&self.package.document, addition, &self.put(&self.package.place.mets)?)?;
+        appended.write_files(|path| self.put(&PackagePath::of(path)))?;
+        Ok(appended.head)
+    }
+
+    pub(crate) fn finish(self) -> Result<()> {
+        if let Some(bag) = &self.package.place.bag {
+            Bag::read(bag)?.keep_valid(&self.commit)?;
+        }
+        self.commit.finish()
+    }
+}
+
+impl Package {
+    /// Refuses a package whose METS is part of another package, which holds its checksum.
+    pub(crate) fn ensure_outermost(&self) -> Result<()> {
+        let own = self.mets();
+        let declares_it = |folder: &Path| {
+            let place = Place { root: folder.to_owned(), mets: mets_in(folder).ok()??, bag: None };
+            let outer = Self::read(place, None).ok()?;
+            let is_own = |file: &super::PackageFile| {
+                file.presence == Presence::Found && file.path.under(folder) == own
+            };
+            outer.files.iter().any(is_own).then(|| folder.to_owned())
+        };
+        let has_mets = |folder: &&Path| {
+            ["mets.xml", "METS.xml"].iter().any(|name| fs::metadata(folder.join(name)).is_ok())
+        };
+        match self.place.root.ancestors().skip(1).filter(has_mets).find_map(declares_it) {
+            Some(outer) => {
+                let message = format!(
+                    "it is part of the package {}; name that package instead",
+                    outer.display()
+                );
+                Err(Error::usage(message).in_file(&own))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+impl mets::Appended {
+    /// Writes the PREMIS files of an append, each where `place` says.
+    pub(crate) fn write_files(&self, place: impl Fn(&str) -> Result<PathBuf>) -> Result<()> {
+        self.files.iter().try_for_each(|(path, content)| {
+            let file = place(path)?;
+            fs::write(&file, content).trying_to("write", &file)
+        })
+    }
+}

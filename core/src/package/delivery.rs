@@ -1,0 +1,117 @@
+//! Loose files or a bag, as they are handed in: what goes where in the new package.
+
+use std::collections::HashMap;
+use std::fs;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use super::listing::irregularity;
+use super::{Bag, Listing, PackagePath, Problem, ProblemKind, bag};
+use crate::error::IoContext;
+use crate::plugin::Checksum;
+use crate::{Error, Result};
+
+/// Everything that a new package is made from.
+#[derive(Debug, Default)]
+pub(crate) struct Delivery {
+    pub(crate) files: Vec<Delivered>,
+    pub(crate) empty_folders: Vec<PackagePath>,
+    /// What is wrong with it, found before any file was read.
+    pub(crate) problems: Vec<Problem>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Delivered {
+    pub(crate) source: PathBuf,
+    /// Its place in the package.
+    pub(crate) path: PackagePath,
+    /// The checksums that came with it.
+    pub(crate) checksums: Vec<Checksum>,
+    pub(crate) role: Role,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    Content,
+    /// It describes the submission, as a bag's tag files do.
+    Accompanying,
+    /// A SIP refers to it by `mdRef` or `mptr`.
+    Referenced,
+}
+
+impl Delivery {
+    /// The folder of the payload in a new package.
+    pub(crate) const PAYLOAD: &str = "data";
+    /// The folder for what came around the payload: a bag's tag files, a SIP's own METS.
+    pub(crate) const SUBMISSION: &str = "submission";
+
+    /// One folder's contents are the payload. Of several sources, each keeps its own name.
+    pub(crate) fn of(sources: &[PathBuf]) -> Result<Self> {
+        let mut delivery = Self::default();
+        let mut names = HashMap::new();
+        for given in sources {
+            // A link that the user names is theirs to follow.
+            let source = fs::canonicalize(given).trying_to("open", given)?;
+            let name = given.file_name().or(source.file_name()).unwrap_or_default().as_bytes();
+            if let Some(other) = names.insert(name.to_vec(), given) {
+                return Err(Error::usage(format!(
+                    "it has the same name as {}; put them in one folder, under two names",
+                    other.display()
+                ))
+                .in_file(given));
+            }
+            let kind = fs::metadata(&source).trying_to("open", given)?.file_type();
+            match irregularity(kind) {
+                None => delivery.files.push(Delivered {
+                    path: PackagePath::of(Self::PAYLOAD).join(name),
+                    source,
+                    checksums: Vec::new(),
+                    role: Role::Content,
+                }),
+                Some(_) if kind.is_dir() => {
+                    delivery.add_folder(&source, if sources.len() > 1 { name } else { b"" })?
+                }
+                Some(what) => delivery.refuse(given.display(), what),
+            }
+        }
+        Ok(delivery)
+    }
+
+    fn add_folder(&mut self, folder: &Path, name: &[u8]) -> Result<()> {
+        let listing = Listing::of(folder)?;
+        let is_bag = Bag::is_at(folder);
+        let (mut checksums, problems) =
+            if is_bag { Bag::read(folder)?.against(&listing) } else { Default::default() };
+        self.problems.extend(problems);
+        let place = |path: &PackagePath| match path.below(if is_bag { bag::PAYLOAD } else { "" }) {
+            Some(within) => PackagePath::of(Self::PAYLOAD).join(name).join(within),
+            None => PackagePath::of(Self::SUBMISSION).join(name).join(path),
+        };
+        self.empty_folders.extend(listing.empty_folders.iter().map(place));
+        if listing.files.is_empty() && listing.empty_folders.is_empty() && !name.is_empty() {
+            self.empty_folders.push(PackagePath::of(Self::PAYLOAD).join(name));
+        }
+        listing
+            .others
+            .iter()
+            .for_each(|(path, what)| self.refuse(PackagePath::of(name).join(path), what));
+        self.files.extend(listing.files.iter().map(|path| Delivered {
+            source: path.under(folder),
+            path: place(path),
+            checksums: checksums.remove(path).unwrap_or_default(),
+            role: if is_bag && path.below(bag::PAYLOAD).is_none() {
+                Role::Accompanying
+            } else {
+                Role::Content
+            },
+        }));
+        Ok(())
+    }
+
+    fn refuse(&mut self, name: impl ToString, what: &str) {
+        let detail = format!(
+            "it is {what}, which a package cannot hold; replace it with a file, or remove it"
+        );
+        self.problems.push(Problem::new(ProblemKind::Extra, name, detail));
+    }
+}

@@ -1,0 +1,156 @@
+//! A package on disk: its files, its history, whether it is whole, and changing it safely.
+
+mod bag;
+mod change;
+mod checksum;
+mod commit;
+mod delivery;
+mod inventory;
+mod listing;
+mod locator;
+mod path;
+mod place;
+mod submission;
+mod verify;
+mod workspace;
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
+pub(crate) use bag::Bag;
+pub(crate) use change::Change;
+pub(crate) use checksum::{Measurement, copy, hex, measure};
+pub(crate) use commit::publish;
+pub(crate) use delivery::{Delivered, Delivery, Role};
+use inventory::Inventory;
+pub use inventory::PackageFile;
+pub(crate) use listing::Listing;
+pub(crate) use locator::Presence;
+pub use path::PackagePath;
+pub(crate) use place::{Place, mets_in};
+pub(crate) use submission::Submission;
+pub use verify::{Problem, ProblemKind, Verification};
+pub(crate) use workspace::{Workspace, remove_tree};
+
+use crate::mets::Document;
+pub use crate::mets::{BrokenSeal, Seals};
+use crate::premis::{Agent, Event, Identifier, Object};
+use crate::{Error, Result};
+
+/// The name of the METS file in a package that digiprov makes.
+pub(crate) const METS: &str = "mets.xml";
+/// The signature beside a METS file (ISO/IEC TS 22424-2, Annex A).
+pub(crate) const SIGNATURE: &str = "signature.sig";
+
+/// An information package, of digiprov's making or anyone's, opened for reading.
+pub struct Package {
+    pub(crate) place: Place,
+    pub(crate) document: Document,
+    nested: Vec<Document>,
+    files: Vec<PackageFile>,
+    notices: Vec<String>,
+    /// The last statement of each object, by the value of each of its identifiers.
+    objects: HashMap<String, (usize, usize)>,
+    _lock: Option<File>,
+}
+
+impl Package {
+    /// Opens a package's folder, its bag, or its METS file.
+    ///
+    /// It writes nothing, except to finish a commit that was cut short.
+    pub fn open(path: &Path) -> Result<Self> {
+        let place = Place::of(path)?;
+        if commit::is_pending(place.outermost()) {
+            place.lock()?;
+        }
+        Self::read(place, None)
+    }
+
+    /// Opens a package that must not be touched at all.
+    pub(crate) fn open_as_source(path: &Path) -> Result<Self> {
+        let place = Place::of(path)?;
+        if commit::is_pending(place.outermost()) {
+            return Err(Error::usage(
+                "a change to it was cut short; `digiprov verify` finishes that",
+            )
+            .in_file(path));
+        }
+        Self::read(place, None)
+    }
+
+    /// Opens a package that no other process can change until it is dropped.
+    pub(crate) fn open_locked(path: &Path) -> Result<Self> {
+        let place = Place::of(path)?;
+        let lock = place.lock()?;
+        Self::read(place, Some(lock))
+    }
+
+    fn read(place: Place, lock: Option<File>) -> Result<Self> {
+        let Inventory { mut documents, files, notices } = Inventory::read(&place, None)?;
+        let mut objects = HashMap::new();
+        for (number, document) in documents.iter().enumerate().rev() {
+            for (position, held) in document.records.objects.iter().enumerate() {
+                objects.extend(
+                    held.record.identifiers().map(|id| (id.value.clone(), (number, position))),
+                );
+            }
+        }
+        let document = documents.remove(0);
+        Ok(Self { place, document, nested: documents, files, notices, objects, _lock: lock })
+    }
+
+    /// The folder of its METS file.
+    pub fn folder(&self) -> &Path {
+        &self.place.root
+    }
+
+    /// Its METS file.
+    pub fn mets(&self) -> PathBuf {
+        self.place.mets.under(&self.place.root)
+    }
+
+    /// Its `OBJID`.
+    pub fn identifier(&self) -> Option<&str> {
+        self.document.objid()
+    }
+
+    /// The files that it declares, in nested METS files too.
+    pub fn files(&self) -> &[PackageFile] {
+        &self.files
+    }
+
+    /// Why a METS or PREMIS file that it refers to could not be read.
+    pub fn notices(&self) -> &[String] {
+        &self.notices
+    }
+
+    /// An object, as last stated.
+    pub fn object(&self, identifier: &Identifier) -> Option<&Object> {
+        let &(document, position) = self.objects.get(&identifier.value)?;
+        Some(&self.documents().nth(document)?.records.objects[position].record)
+    }
+
+    /// An agent.
+    pub fn agent(&self, identifier: &Identifier) -> Option<&Agent> {
+        self.documents().find_map(|document| document.records.agents.get(&identifier.value))
+    }
+
+    /// Reads its events one by one, in the order in which they are stored.
+    pub fn for_each_event(&self, mut receive: impl FnMut(Event) -> Result<()>) -> Result<()> {
+        Inventory::read(&self.place, Some(&mut receive)).map(drop)
+    }
+
+    /// Checks its seals.
+    pub fn seals(&self) -> Seals {
+        self.document.check_seals()
+    }
+
+    pub(crate) fn is_signed(&self) -> bool {
+        self.place.root.join(SIGNATURE).symlink_metadata().is_ok()
+    }
+
+    fn documents(&self) -> impl Iterator<Item = &Document> {
+        [&self.document].into_iter().chain(&self.nested)
+    }
+}

@@ -1,0 +1,91 @@
+use std::fs::{self, File};
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use super::listing::entries;
+use super::{Bag, PackagePath, bag, commit};
+use crate::error::IoContext;
+use crate::{Error, Result};
+
+/// Where a package is.
+#[derive(Debug, Clone)]
+pub(crate) struct Place {
+    /// The folder of its METS, to which `href`s are relative.
+    pub(crate) root: PathBuf,
+    pub(crate) mets: PackagePath,
+    /// The bag whose payload that folder is.
+    pub(crate) bag: Option<PathBuf>,
+}
+
+impl Place {
+    /// `given` is a package's folder, its bag, or its METS file.
+    pub(crate) fn of(given: &Path) -> Result<Self> {
+        let path = fs::canonicalize(given).trying_to("open", given)?;
+        let (root, mets) = if path.is_dir() {
+            let root = if Bag::is_at(&path) { path.join(bag::PAYLOAD) } else { path };
+            let missing = || {
+                Error::usage("there is no mets.xml here; name a package, or its METS file")
+                    .in_file(given)
+            };
+            let mets = mets_in(&root)?.ok_or_else(missing)?;
+            (root, mets)
+        } else if path.is_file() {
+            let name = PackagePath::of(path.file_name().unwrap_or_default().as_bytes());
+            (path.parent().unwrap_or(&path).to_owned(), name)
+        } else {
+            return Err(Error::usage("it is neither a folder nor a regular file").in_file(given));
+        };
+        let bag = root.parent().filter(|parent| root.ends_with(bag::PAYLOAD) && Bag::is_at(parent));
+        Ok(Self { bag: bag.map(Path::to_owned), root, mets })
+    }
+
+    /// The folder that holds all of it.
+    pub(crate) fn outermost(&self) -> &Path {
+        self.bag.as_deref().unwrap_or(&self.root)
+    }
+
+    /// A path of the package, as seen from [`Place::outermost`].
+    pub(super) fn in_outermost(&self, path: &PackagePath) -> PackagePath {
+        PackagePath::of(if self.bag.is_some() { bag::PAYLOAD } else { "" }).join(path)
+    }
+
+    /// Waits until no other process is changing the package, and finishes any commit that was cut
+    /// short. The lock is on the folder itself, so it leaves no file and ends with its process.
+    pub(super) fn lock(&self) -> Result<File> {
+        let folder = self.outermost();
+        let lock = File::open(folder).trying_to("open", folder)?;
+        loop {
+            match lock.try_lock() {
+                Ok(()) => return commit::recover(folder).map(|()| lock),
+                Err(fs::TryLockError::Error(cause)) => {
+                    return Err(Error::io("lock", folder, &cause));
+                }
+                Err(fs::TryLockError::WouldBlock) => Error::unless_interrupted()?,
+            }
+            std::thread::sleep(Duration::from_millis(10));
+        }
+    }
+}
+
+/// The name of the METS file in a folder: `mets.xml` in any case, else the one file named like
+/// `METS.<uuid>.xml` or `<id>.mets.xml`.
+pub(crate) fn mets_in(folder: &Path) -> Result<Option<PackagePath>> {
+    let mut names = entries(folder).trying_to("list", folder)?;
+    names.retain(|(name, kind)| {
+        let name = name.to_ascii_lowercase();
+        kind.is_file()
+            && name.ends_with(b".xml")
+            && (name.starts_with(b"mets.") || name.ends_with(b"mets.xml"))
+    });
+    if let Some((plain, _)) = names.iter().rfind(|(name, _)| name.eq_ignore_ascii_case(b"mets.xml"))
+    {
+        return Ok(Some(PackagePath::of(plain)));
+    }
+    match &names[..] {
+        [_, _, ..] => {
+            Err(Error::usage("it has several METS files; name one of them").in_file(folder))
+        }
+        one_or_none => Ok(one_or_none.first().map(|(name, _)| PackagePath::of(name))),
+    }
+}

@@ -1,0 +1,97 @@
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use super::{
+    Bag, Delivered, Delivery, Listing, METS, Package, PackagePath, Role, SIGNATURE, bag, mets_in,
+};
+use crate::Result;
+
+/// What is handed in: loose files, or a SIP, whose METS the new package continues.
+pub(crate) struct Submission {
+    pub(crate) sip: Option<Package>,
+    pub(crate) delivery: Delivery,
+}
+
+impl Submission {
+    pub(crate) fn open(sources: &[PathBuf], may_be_sip: bool) -> Result<Self> {
+        match sources {
+            [only] if may_be_sip && is_package(only)? => {
+                Self::of_sip(Package::open_as_source(only)?)
+            }
+            _ => Ok(Self { sip: None, delivery: Delivery::of(sources)? }),
+        }
+    }
+
+    /// Every file keeps its place, except those that describe the SIP as it was sent: its METS,
+    /// its signature and a bag's tag files. These are kept in a folder of their own.
+    fn of_sip(sip: Package) -> Result<Self> {
+        let (root, listing) = (sip.folder(), Listing::of(sip.folder())?);
+        let mut delivery =
+            Delivery { empty_folders: listing.empty_folders.clone(), ..Delivery::default() };
+        delivery.problems.extend(sip.files.iter().filter_map(super::PackageFile::misplacement));
+        let free = |folder: &PackagePath| !folder.under(root).exists();
+        let numbered = (2..).map(|number| format!("{}-{number}", Delivery::SUBMISSION));
+        let aside = [Delivery::SUBMISSION.to_owned()]
+            .into_iter()
+            .chain(numbered)
+            .map(PackagePath::of)
+            .find(free)
+            .unwrap_or_default();
+
+        let (mut in_bag, mut accompanying) = (BTreeMap::new(), Vec::new());
+        if let Some(bag) = &sip.place.bag {
+            let whole = Listing::of(bag)?;
+            let problems;
+            (in_bag, problems) = Bag::read(bag)?.against(&whole);
+            delivery.problems.extend(problems);
+            let tags = whole.files.iter().filter(|path| path.below(bag::PAYLOAD).is_none());
+            accompanying.extend(tags.map(|path| (path.under(bag), aside.join(path), path.clone())));
+        } else {
+            delivery.problems.extend(sip.undeclared(&listing));
+        }
+        let declared: std::collections::HashSet<_> =
+            sip.files.iter().map(|file| &file.path).collect();
+        for path in listing.files.iter().filter(|path| !declared.contains(path)) {
+            let describes =
+                *path == sip.place.mets || [METS, SIGNATURE].contains(&&*path.to_text());
+            accompanying.push((
+                path.under(root),
+                if describes { aside.join(path) } else { path.clone() },
+                sip.place.in_outermost(path),
+            ));
+        }
+        for file in sip.files.iter().filter(|file| file.presence.is_readable()) {
+            let mut checksums =
+                in_bag.remove(&sip.place.in_outermost(&file.path)).unwrap_or_default();
+            checksums.extend(file.checksums.iter().cloned());
+            let role = if file.is_content { Role::Content } else { Role::Referenced };
+            delivery.files.push(Delivered {
+                source: file.path.under(root),
+                path: file.path.clone(),
+                checksums,
+                role,
+            });
+        }
+        for (source, path, key) in accompanying {
+            delivery.files.push(Delivered {
+                source,
+                path,
+                checksums: in_bag.remove(&key).unwrap_or_default(),
+                role: Role::Accompanying,
+            });
+        }
+        Ok(Self { sip: Some(sip), delivery })
+    }
+}
+
+/// A folder with a `mets.xml`, a bag with a METS file, or a `mets.xml` itself.
+fn is_package(source: &Path) -> Result<bool> {
+    let is_plain = |name: &[u8]| name.eq_ignore_ascii_case(METS.as_bytes());
+    if Bag::is_at(source) {
+        Ok(mets_in(&source.join(bag::PAYLOAD)).is_ok_and(|mets| mets.is_some()))
+    } else if source.is_dir() {
+        Ok(mets_in(source).is_ok_and(|mets| mets.is_some_and(|mets| is_plain(mets.as_bytes()))))
+    } else {
+        Ok(source.file_name().is_some_and(|name| is_plain(name.as_encoded_bytes())))
+    }
+}

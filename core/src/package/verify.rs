@@ -1,0 +1,251 @@
+//! Is every file there, unchanged, and nothing else?
+
+use std::collections::{BTreeMap, HashSet};
+use std::fmt;
+use std::path::Path;
+
+use digiprov_vocabularies::Outcome;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::{
+    Bag, Listing, Package, PackageFile, PackagePath, Presence, SIGNATURE, Seals, bag, checksum,
+    commit,
+};
+use crate::plugin::Checksum;
+use crate::{Error, Result};
+
+/// What [`Package::verify`] found.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Verification {
+    /// How many files were read and match their checksums.
+    pub intact: usize,
+    /// What is wrong, the worst first.
+    pub problems: Vec<Problem>,
+    /// The state of the sealed history.
+    pub seals: Seals,
+}
+
+/// Something wrong with one file.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Problem {
+    /// What is wrong.
+    pub kind: ProblemKind,
+    /// The file's path in the package.
+    pub file: String,
+    /// The particulars.
+    pub detail: String,
+}
+
+/// What can be wrong with a file.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ProblemKind {
+    /// It differs from its checksum or size.
+    Changed,
+    /// It is declared and not there.
+    Missing,
+    /// It is there and not declared.
+    Extra,
+    /// It could not be checked.
+    Unchecked,
+    /// It is there under another spelling of its name.
+    Renamed,
+}
+
+impl ProblemKind {
+    /// What it makes of the verification.
+    pub fn outcome(self) -> Outcome {
+        match self {
+            Self::Changed | Self::Missing | Self::Extra => Outcome::Failure,
+            Self::Unchecked => Outcome::Unknown,
+            Self::Renamed => Outcome::Warning,
+        }
+    }
+}
+
+impl fmt::Display for ProblemKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{self:?}").to_lowercase())
+    }
+}
+
+impl Problem {
+    pub(crate) fn new(kind: ProblemKind, file: impl ToString, detail: impl ToString) -> Self {
+        Self { kind, file: file.to_string(), detail: detail.to_string() }
+    }
+}
+
+impl Verification {
+    /// The worst of all that was found.
+    pub fn outcome(&self) -> Outcome {
+        let broken = (!self.seals.broken.is_empty()).then_some(Outcome::Failure);
+        let unsealed = (!self.seals.unsealed.is_empty()).then_some(Outcome::Warning);
+        Outcome::worst(
+            self.problems
+                .iter()
+                .map(|problem| problem.kind.outcome())
+                .chain(broken)
+                .chain(unsealed),
+        )
+    }
+}
+
+impl PackageFile {
+    /// What is wrong with where it is, if anything.
+    pub(crate) fn misplacement(&self) -> Option<Problem> {
+        let (kind, detail) = match &self.presence {
+            Presence::Found => return None,
+            Presence::Renamed(declared) => {
+                (ProblemKind::Renamed, format!("the METS spells it {}", declared.href()))
+            }
+            Presence::Missing => (ProblemKind::Missing, "it is not in the package".to_owned()),
+            Presence::Irregular(what) => {
+                (ProblemKind::Missing, format!("it is {what}, not a regular file"))
+            }
+            Presence::Outside => (
+                ProblemKind::Missing,
+                "its href leaves the package, and is not followed".to_owned(),
+            ),
+            Presence::Remote => {
+                (ProblemKind::Unchecked, "it is kept elsewhere, and is not fetched".to_owned())
+            }
+        };
+        Some(Problem::new(kind, self.name(), detail))
+    }
+}
+
+/// A file to read, and what it should be.
+#[derive(Default)]
+struct Expected {
+    size: Option<u64>,
+    checksums: Vec<Checksum>,
+}
+
+impl Package {
+    /// Reads every file and compares it with the METS, the PREMIS and any bag's manifests. Also
+    /// looks for undeclared files, and checks the seals.
+    pub fn verify(&self) -> Result<Verification> {
+        let outermost = self.place.outermost();
+        let mut problems: Vec<_> =
+            self.files.iter().filter_map(PackageFile::misplacement).collect();
+        let mut expected = BTreeMap::<PackagePath, Expected>::new();
+        for file in self.files.iter().filter(|file| file.presence.is_readable()) {
+            expected.insert(
+                self.place.in_outermost(&file.path),
+                Expected { size: file.size, checksums: file.checksums.clone() },
+            );
+        }
+        let listing = Listing::of(outermost)?;
+        match &self.place.bag {
+            Some(root) => problems.extend(Bag::read(root)?.expect(&listing, &mut expected)),
+            None => problems.extend(self.undeclared(&listing)),
+        }
+        let name = |path: &PackagePath| {
+            path.below(self.place.in_outermost(&PackagePath::default()))
+                .unwrap_or_else(|| path.clone())
+        };
+        let expected: Vec<_> = expected.into_iter().collect();
+        let check = |(path, expected): &(PackagePath, Expected)| {
+            expected
+                .check(&path.under(outermost))
+                .map(|(kind, detail)| Problem::new(kind, name(path), detail))
+        };
+        let found: Vec<_> = expected.par_iter().with_max_len(1).filter_map(check).collect();
+        Error::unless_interrupted()?;
+        let intact = expected.len() - found.len();
+        problems.extend(found);
+        problems.extend(
+            self.notices
+                .iter()
+                .map(|notice| Problem::new(ProblemKind::Unchecked, &self.place.mets, notice)),
+        );
+        problems.sort();
+        problems.dedup_by(|a, b| {
+            (a.kind, &a.file) == (b.kind, &b.file) && a.kind == ProblemKind::Missing
+        });
+        Ok(Verification { intact, problems, seals: self.seals() })
+    }
+
+    /// What is in the package's folder and not in its METS.
+    pub(crate) fn undeclared(&self, listing: &Listing) -> Vec<Problem> {
+        let signature = PackagePath::of(SIGNATURE);
+        let declared: HashSet<_> = self
+            .files
+            .iter()
+            .map(|file| &file.path)
+            .chain([&self.place.mets, &signature])
+            .collect();
+        let files = listing.files.iter().map(|path| (path, "it is not in the METS".to_owned()));
+        let others = listing
+            .others
+            .iter()
+            .map(|(path, what)| (path, format!("it is {what}, and not in the METS")));
+        let extra = files
+            .chain(others)
+            .filter(|(path, _)| !declared.contains(path) && path.below(commit::STAGING).is_none());
+        extra.map(|(path, detail)| Problem::new(ProblemKind::Extra, path, detail)).collect()
+    }
+}
+
+impl Expected {
+    fn check(&self, path: &Path) -> Option<(ProblemKind, String)> {
+        let algorithms: Vec<_> = self.checksums.iter().map(|checksum| checksum.algorithm).collect();
+        match checksum::measure(path, &algorithms)
+            .map(|now| now.difference(self.size, &self.checksums))
+        {
+            Err(cause) => Some((ProblemKind::Unchecked, format!("it cannot be read: {cause}"))),
+            Ok(Some(difference)) => Some((ProblemKind::Changed, difference)),
+            Ok(None) if algorithms.is_empty() => {
+                Some((ProblemKind::Unchecked, "it has no checksum in a known algorithm".to_owned()))
+            }
+            Ok(None) => None,
+        }
+    }
+}
+
+impl Bag {
+    /// Adds the manifests' checksums to those expected, and returns what is missing or unlisted.
+    /// In a bag it is the manifest that says what belongs: Archivematica's METS leaves out its logs.
+    fn expect(
+        &self,
+        listing: &Listing,
+        expected: &mut BTreeMap<PackagePath, Expected>,
+    ) -> Vec<Problem> {
+        let (checksums, problems) = self.against(listing);
+        checksums.into_iter().for_each(|(path, checksums)| {
+            expected.entry(path).or_default().checksums.extend(checksums)
+        });
+        problems
+    }
+
+    /// The checksums of the files that are there, and what is missing or unlisted.
+    pub(super) fn against(
+        &self,
+        listing: &Listing,
+    ) -> (BTreeMap<PackagePath, Vec<Checksum>>, Vec<Problem>) {
+        let name = |path: &PackagePath| path.below(bag::PAYLOAD).unwrap_or_else(|| path.clone());
+        let present: HashSet<_> = listing.files.iter().collect();
+        let (checksums, missing): (BTreeMap<_, _>, _) =
+            self.checksums().into_iter().partition(|(path, _)| present.contains(path));
+        let all = listing.files.iter().chain(listing.others.iter().map(|(path, _)| path));
+        let unlisted =
+            all.filter(|path| path.below(bag::PAYLOAD).is_some() && !checksums.contains_key(path));
+        let problems = unlisted
+            .map(|path| {
+                Problem::new(ProblemKind::Extra, name(path), "it is not in the bag's manifest")
+            })
+            .chain(missing.keys().map(|path| {
+                Problem::new(
+                    ProblemKind::Missing,
+                    name(path),
+                    "it is in the bag's manifest, but not in the bag",
+                )
+            }))
+            .collect();
+        (checksums, problems)
+    }
+}

@@ -1,0 +1,140 @@
+//! The folder in which one command works, and which outlives the command only if that is killed.
+
+use std::ffi::OsStr;
+use std::fs::{self, File};
+use std::io;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+
+use sha2::{Digest, Sha256};
+
+use super::hex;
+use crate::Result;
+use crate::error::IoContext;
+
+/// Holds which command the folder is for.
+const JOB: &str = "job";
+/// Holds what lets that command resume. All else is thrown away.
+const KEPT: &str = "kept";
+
+/// A hidden folder beside the package, so that files can be linked and renamed between the two.
+///
+/// Its owner holds a lock on it, which the system releases when the owner dies. The next command
+/// on the package takes the folder over if it is the same command, and else removes it.
+#[derive(Debug)]
+pub(crate) struct Workspace {
+    path: PathBuf,
+    _lock: File,
+    keep: bool,
+}
+
+impl Workspace {
+    /// `package` is absolute and need not exist. `job` tells one command from another.
+    pub(crate) fn open(package: &Path, job: &[u8]) -> Result<Self> {
+        let prefix =
+            format!(".digiprov-{}-", &hex(&Sha256::digest(package.as_os_str().as_bytes()))[..12]);
+        let beside = package.ancestors().skip(1).find(|above| above.is_dir()).unwrap_or(package);
+        let within = |parent: &Path| Self::within(parent, &prefix, job);
+        within(beside)
+            .or_else(|_| within(&std::env::temp_dir()))
+            .trying_to("make a working folder beside", package)
+    }
+
+    fn within(parent: &Path, prefix: &str, job: &[u8]) -> io::Result<Self> {
+        // With the folder's number in it, a copy of the folder from elsewhere is never trusted.
+        let stamp = |lock: &File| {
+            Ok::<_, io::Error>(format!("{} {}", lock.metadata()?.ino(), hex(&Sha256::digest(job))))
+        };
+        let mut resumed = None;
+        for (path, lock) in abandoned(parent, prefix)? {
+            if resumed.is_none() && fs::read_to_string(path.join(JOB)).ok() == Some(stamp(&lock)?) {
+                resumed = Some(Self { path, _lock: lock, keep: false });
+            } else {
+                remove_tree(&path);
+            }
+        }
+        if let Some(workspace) = resumed {
+            workspace.clear();
+            return Ok(workspace);
+        }
+        loop {
+            let private = fs::Permissions::from_mode(0o700);
+            let path = tempfile::Builder::new()
+                .prefix(prefix)
+                .permissions(private)
+                .tempdir_in(parent)?
+                .keep();
+            // Until it is locked, another command may take it for abandoned and remove it.
+            if let Ok(lock) = File::open(&path).and_then(|lock| lock.lock().map(|()| lock))
+                && path.exists()
+            {
+                let (stamp, workspace) = (stamp(&lock)?, Self { path, _lock: lock, keep: false });
+                fs::write(workspace.path.join(JOB), stamp)?;
+                return Ok(workspace);
+            } else if path.exists() {
+                remove_tree(&path);
+                return Err(io::Error::other("the file system has no locks"));
+            }
+        }
+    }
+
+    /// A new empty folder.
+    pub(crate) fn folder(&self, purpose: &str) -> Result<PathBuf> {
+        let folder = tempfile::Builder::new().prefix(&format!("{purpose}-")).tempdir_in(&self.path);
+        Ok(folder.trying_to("write in", &self.path)?.keep())
+    }
+
+    /// The folder that is still there when the same command is run again after a kill.
+    pub(crate) fn kept(&self) -> Result<PathBuf> {
+        let kept = self.path.join(KEPT);
+        fs::create_dir_all(&kept).trying_to("write in", &self.path)?;
+        Ok(kept)
+    }
+
+    /// Leaves [`Workspace::kept`] behind, since the command did not finish.
+    pub(crate) fn keep(&mut self) {
+        self.keep = true;
+    }
+
+    fn clear(&self) {
+        let entries = fs::read_dir(&self.path).into_iter().flatten().flatten();
+        let disposable =
+            entries.filter(|entry| ![JOB, KEPT].map(OsStr::new).contains(&&*entry.file_name()));
+        disposable.for_each(|entry| remove_tree(&entry.path()));
+    }
+}
+
+impl Drop for Workspace {
+    fn drop(&mut self) {
+        // What says that the command is done goes last.
+        self.clear();
+        if !self.keep {
+            remove_tree(&self.path);
+        }
+    }
+}
+
+/// This user's workspaces whose owners are gone, each now locked.
+fn abandoned(parent: &Path, prefix: &str) -> io::Result<Vec<(PathBuf, File)>> {
+    let take = |entry: fs::DirEntry| {
+        let named = entry.file_name().as_bytes().starts_with(prefix.as_bytes());
+        let own = |found: fs::Metadata| {
+            found.is_dir() && found.uid() == rustix::process::geteuid().as_raw()
+        };
+        let lock =
+            (named && entry.metadata().is_ok_and(own)).then(|| File::open(entry.path()))?.ok()?;
+        lock.try_lock().ok().map(|()| (entry.path(), lock))
+    };
+    Ok(fs::read_dir(parent)?.flatten().filter_map(take).collect())
+}
+
+/// Removes what it can. Tools leave read-only folders behind.
+pub(crate) fn remove_tree(path: &Path) {
+    if fs::remove_file(path).is_ok() || fs::remove_dir_all(path).is_ok() || !path.is_dir() {
+        return;
+    }
+    let _ = fs::set_permissions(path, fs::Permissions::from_mode(0o700));
+    fs::read_dir(path).into_iter().flatten().flatten().for_each(|entry| remove_tree(&entry.path()));
+    let _ = fs::remove_dir(path);
+}

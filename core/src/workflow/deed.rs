@@ -1,0 +1,133 @@
+//! Recording what people did, or what was done elsewhere.
+
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use chrono::{DateTime, FixedOffset, SecondsFormat};
+use digiprov_vocabularies::{AgentRole, AgentType, EventType, ObjectRole, Outcome};
+
+use super::subject::Subject;
+use super::{Engine, Report};
+use crate::package::{Package, PackagePath};
+use crate::plugin::{Software, Verdict};
+use crate::premis::{self, Agent, Event, Identifier, Link};
+use crate::{Error, Result, text};
+
+/// An event that digiprov did not do itself.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Deed {
+    /// Its type: a label of [`EventType`], or a local one.
+    pub kind: String,
+    /// How it ended.
+    pub outcome: Outcome,
+    /// When it was done. By default, now.
+    pub time: Option<DateTime<FixedOffset>>,
+    /// How it was done.
+    pub detail: Option<String>,
+    /// More about how it ended.
+    pub notes: Vec<String>,
+    /// The people or organisations who did it.
+    pub agents: Vec<(AgentType, String)>,
+    /// The programs that did it.
+    pub programs: Vec<Software>,
+    /// The files that it concerns, with their roles. With none, it concerns the whole package.
+    pub files: Vec<(PathBuf, Option<ObjectRole>)>,
+}
+
+impl Deed {
+    /// A deed of the present moment, with no agents yet.
+    pub fn new(kind: impl Into<String>, outcome: Outcome) -> Self {
+        let (time, detail, notes, agents, programs, files) = Default::default();
+        Self { kind: kind.into(), outcome, time, detail, notes, agents, programs, files }
+    }
+
+    fn check(&self) -> Result<()> {
+        let has = |role| self.files.iter().any(|(_, own)| *own == Some(role));
+        let converts =
+            matches!(self.kind.parse(), Ok(EventType::Migration | EventType::Normalization));
+        let fault = if self.agents.is_empty() && self.programs.is_empty() {
+            "an event needs an agent"
+        } else if self.time.is_some_and(|time| time > chrono::Utc::now() + chrono::Days::new(1)) {
+            "the date of an event cannot be in the future"
+        } else if converts
+            && self.outcome.gravity() <= Outcome::Warning.gravity()
+            && !(has(ObjectRole::Source) && has(ObjectRole::Outcome))
+        {
+            "a migration needs its --source and its --result"
+        } else {
+            return Ok(());
+        };
+        Err(Error::usage(fault))
+    }
+}
+
+impl Engine {
+    /// Appends one event. No file is read, so the METS may be without its payload.
+    pub fn record(&self, package: &Path, deed: &Deed) -> Result<Report> {
+        deed.check()?;
+        self.amend(package, |work, package| {
+            let mut links = Vec::new();
+            for (file, role) in &deed.files {
+                let subject = find(&work.subjects, package, file)?;
+                work.subjects[subject].has_events = true;
+                links.push((subject, *role));
+            }
+            let time = deed
+                .time
+                .map_or_else(premis::now, |time| time.to_rfc3339_opts(SecondsFormat::Secs, true));
+            let mut event = Event::new(
+                &deed.kind,
+                time,
+                deed.detail.clone().unwrap_or_default(),
+                &Verdict::new(deed.outcome),
+            );
+            event.notes.clone_from(&deed.notes);
+            let people = deed
+                .agents
+                .iter()
+                .map(|(kind, name)| (Agent::named(*kind, name), AgentRole::Implementer));
+            let programs = deed
+                .programs
+                .iter()
+                .map(|program| (Agent::software(program), AgentRole::ExecutingProgram));
+            event.agents = people
+                .chain(programs)
+                .map(|(agent, role)| work.ledger.link(&agent, role))
+                .collect();
+            let whole = package.identifier().filter(|_| links.is_empty());
+            event.objects.extend(whole.map(|objid| Link::new(Identifier::of_package(objid), None)));
+            work.ledger.add(event, links);
+            Ok(())
+        })
+    }
+}
+
+/// A file by its path in the package or on disk, or by the end of that path if only one ends so.
+fn find(subjects: &[Subject], package: &Package, file: &Path) -> Result<usize> {
+    let on_disk = std::fs::canonicalize(file).ok();
+    let within = on_disk.as_deref().and_then(|path| path.strip_prefix(package.folder()).ok());
+    let readings = [Some(file), within].into_iter().flatten();
+    let paths: Vec<_> = readings
+        .filter_map(|path| PackagePath::default().resolve(path.as_os_str().as_bytes()))
+        .collect();
+    let name = text::from_bytes(file.as_os_str().as_bytes());
+    let exact =
+        paths.iter().find_map(|path| subjects.iter().position(|subject| subject.path == *path));
+    if let Some(subject) =
+        exact.or_else(|| subjects.iter().position(|subject| subject.input.name == name))
+    {
+        return Ok(subject);
+    }
+    let end = format!("/{name}");
+    let mut similar =
+        subjects.iter().enumerate().filter(|(_, subject)| subject.input.name.ends_with(&end));
+    let fault = match (similar.next(), similar.next()) {
+        (Some((only, _)), None) => return Ok(only),
+        (Some((_, one)), Some((_, other))) => {
+            format!("`{name}` could be {} or {}; give its whole path", one.path, other.path)
+        }
+        _ => format!("it has no file `{name}`; `digiprov log` shows the names"),
+    };
+    Err(Error::usage(fault).in_file(&package.mets()))
+}

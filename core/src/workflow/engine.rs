@@ -1,0 +1,133 @@
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use digiprov_vocabularies::{AgentType, Algorithm};
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::file::Scope;
+use super::journal::Journal;
+use super::step::Step;
+use super::{Plan, Report};
+use crate::package::{Place, Workspace};
+use crate::premis::Agent;
+use crate::{Error, ErrorKind, Result};
+
+/// Is told how far the work has come.
+pub trait Progress: Send + Sync {
+    /// A stage begins, with this many files to go.
+    fn begin(&self, stage: &str, files: usize);
+    /// This many more are done.
+    fn advance(&self, files: usize);
+}
+
+impl Progress for () {
+    fn begin(&self, _: &str, _: usize) {}
+    fn advance(&self, _: usize) {}
+}
+
+/// How an [`Engine`] works, and in whose name.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The organisation that is responsible. It becomes an agent of every event.
+    pub creator: Option<String>,
+    /// The person at the keyboard. They become an agent of every event.
+    pub operator: Option<String>,
+    /// How many files are worked on at once. By default, one for each core.
+    pub jobs: Option<usize>,
+    /// Lets a signed package be added to. Its signature is removed, and kept in an event.
+    pub drop_signature: bool,
+    /// Whatever tells this job from others, such as its command line. An engine with the same
+    /// value resumes what a killed one left.
+    pub job: Vec<u8>,
+    /// Who is told how far the work has come.
+    pub progress: Option<Arc<dyn Progress>>,
+}
+
+/// A plan with its plugins started, which takes any number of packages in turn.
+pub struct Engine {
+    // Plugins are dropped before the workspace that they work in.
+    pub(super) steps: Vec<Step>,
+    pub(super) skipped: Vec<String>,
+    /// The checksums that the steps ask for.
+    pub(super) algorithms: Vec<Algorithm>,
+    pub(super) implementers: Vec<Agent>,
+    pub(super) options: Options,
+    pub(super) progress: Arc<dyn Progress>,
+    pub(super) journal: Journal,
+    pub(super) workspace: Workspace,
+    pool: ThreadPool,
+    /// Whether a package was left undone for a reason that may pass.
+    unfinished: AtomicBool,
+}
+
+impl Engine {
+    /// Starts the required steps, so that a missing tool is known before any work.
+    ///
+    /// Its working files are in a hidden folder beside `first`: the first package that it will
+    /// take, or the place of the one that it will make.
+    pub fn start(plan: Plan, options: Options, first: &Path) -> Result<Self> {
+        let beside = Place::of(first).map_or_else(
+            |_| super::create::settle(first),
+            |place| Ok(place.outermost().to_owned()),
+        )?;
+        let workspace = Workspace::open(&beside, &options.job)?;
+        let steps =
+            plan.steps.into_iter().map(|spec| Ok(Step::new(spec, workspace.folder("plugin")?)));
+        let named =
+            |kind, name: &Option<String>| name.as_deref().map(|name| Agent::named(kind, name));
+        let implementers = [
+            named(AgentType::Organization, &options.creator),
+            named(AgentType::Person, &options.operator),
+        ];
+        let threads = ThreadPoolBuilder::new()
+            .num_threads(options.jobs.unwrap_or_default())
+            .stack_size(8 << 20);
+        let mut engine = Self {
+            steps: steps.collect::<Result<_>>()?,
+            skipped: plan.skipped,
+            algorithms: Vec::new(),
+            implementers: implementers.into_iter().flatten().collect(),
+            progress: options.progress.clone().unwrap_or_else(|| Arc::new(())),
+            options,
+            journal: Journal::open(workspace.kept()?)?,
+            workspace,
+            pool: threads
+                .build()
+                .map_err(|cause| Error::usage(format!("cannot start threads: {cause}")))?,
+            unfinished: AtomicBool::new(false),
+        };
+        // An optional step that takes only some formats waits: the package may have none of them.
+        let is_needed = |step: &&Step| {
+            step.spec.scope != Scope::Outputs
+                && (!step.spec.optional || step.spec.plugin.description().formats == ["*"])
+        };
+        for step in engine.steps.iter().filter(is_needed) {
+            engine.algorithms.extend(
+                step.start()?.into_iter().flat_map(|started| started.action.plugin().algorithms()),
+            );
+        }
+        Ok(engine)
+    }
+
+    /// Does one package's work on the engine's threads.
+    pub(super) fn job(&self, work: impl FnOnce() -> Result<Report> + Send) -> Result<Report> {
+        let result = self.pool.install(work);
+        if result
+            .as_ref()
+            .is_err_and(|error| matches!(error.kind(), ErrorKind::Io | ErrorKind::Interrupted))
+        {
+            self.unfinished.store(true, Ordering::Relaxed);
+        }
+        result
+    }
+}
+
+impl Drop for Engine {
+    fn drop(&mut self) {
+        if *self.unfinished.get_mut() && !self.journal.is_empty() {
+            self.workspace.keep();
+        }
+    }
+}

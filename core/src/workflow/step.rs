@@ -1,0 +1,94 @@
+//! A step of a running plan, whose plugin is started when it is first needed.
+
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use super::file::StepSpec;
+use super::ledger::Source;
+use crate::plugin::{self, Action, Definition, EventType, Fields, Settings, Software, StartError};
+use crate::premis::Agent;
+use crate::{Error, Result, tool};
+
+pub(super) struct Step {
+    pub(super) spec: StepSpec,
+    scratch: PathBuf,
+    started: OnceLock<Result<Started, StartError>>,
+}
+
+pub(super) struct Started {
+    pub(super) action: Action,
+    pub(super) source: Source,
+}
+
+impl Step {
+    pub(super) fn new(spec: StepSpec, scratch: PathBuf) -> Self {
+        Self { spec, scratch, started: OnceLock::new() }
+    }
+
+    /// Whether it identifies or validates.
+    pub(super) fn examines(&self) -> bool {
+        matches!(
+            self.spec.plugin.event_type(),
+            EventType::FormatIdentification | EventType::Validation
+        )
+    }
+
+    /// The started plugin or, for an optional step, why it cannot run.
+    pub(super) fn start(&self) -> Result<Result<&Started, &StartError>> {
+        let StepSpec { name, plugin, options, optional, .. } = &self.spec;
+        let started = self.started.get_or_init(|| {
+            let options = plugin.description().options_in_force(options);
+            let (action, software) = start(plugin, options.clone(), &self.scratch)?;
+            let mut detail = Fields::default()
+                .with("program", &software.name)
+                .with("version", &software.version);
+            detail.set("step", name);
+            // An option must not pass for one of the fields above.
+            let own = |key| {
+                if detail.get(key).is_some() || key == "confinement" {
+                    format!("option-{key}")
+                } else {
+                    key.to_owned()
+                }
+            };
+            let options: Vec<_> = options.iter().map(|(key, value)| (own(key), value)).collect();
+            detail.extend(options);
+            detail.extend(software.confinement.map(|confinement| ("confinement", confinement)));
+            let (kind, agent) = (plugin.event_type(), Some(Agent::software(&software)));
+            Ok(Started {
+                action,
+                source: Source { step: name.clone(), kind, detail: detail.to_string(), agent },
+            })
+        });
+        Error::unless_interrupted()?;
+        match started {
+            Err(error) if !optional || matches!(error, StartError::Option { .. }) => {
+                Err(Error::usage(format!("the step {name} cannot run: {error}")))
+            }
+            started => Ok(started.as_ref()),
+        }
+    }
+}
+
+fn start(
+    plugin: &Definition,
+    options: Fields,
+    scratch: &Path,
+) -> Result<(Action, Software), StartError> {
+    let settings = Settings { options, scratch: scratch.to_owned(), tools: tool::tools_folder() };
+    let started = plugin::guarded(|| {
+        let action = plugin.start(&settings)?;
+        let software = action.plugin().agent();
+        Ok((action, software))
+    });
+    started.unwrap_or_else(|panic| Err(StartError::unavailable(panic, "tell the plugin's author")))
+}
+
+/// Starts a plugin just to learn whether it can run, and with what software.
+pub fn probe(plugin: &Definition, options: &Fields) -> Result<Software, StartError> {
+    let scratch = tempfile::TempDir::new()?;
+    let (action, software) =
+        start(plugin, plugin.description().options_in_force(options), scratch.path())?;
+    drop(action);
+    Ok(software)
+}

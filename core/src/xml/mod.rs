@@ -1,0 +1,27 @@
+//! XML as the core needs it: read as a stream with byte offsets, added to without being rewritten.
+//!
+//! Nothing here opens another file or the network: external entities and DTDs are never loaded.
+
+mod digest;
+mod element;
+mod encoding;
+mod entities;
+mod reader;
+mod splice;
+
+pub(crate) use digest::ValueDigest;
+pub(crate) use element::{Element, escape_attribute};
+pub(crate) use encoding::Spelling;
+pub(crate) use reader::{Reader, Slot, Tag, Token};
+pub(crate) use splice::Splice;
+
+pub(crate) const XLINK: &str = "http://www.w3.org/1999/xlink";
+pub(crate) const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
+
+fn local_part(name: &str) -> &str {
+    name.split_once(':').map_or(name, |(_, local)| local)
+}
+
+fn is_declaration(attribute: &str) -> bool {
+    attribute == "xmlns" || attribute.starts_with("xmlns:")
+}

@@ -1,3 +1,29 @@
-//! The `digiprov` command.
+//! The `digiprov` command: arguments in, text or JSON out.
 
-fn main() {}
+mod args;
+mod command;
+mod config;
+mod registry;
+mod status;
+mod view;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+use digiprov_core::interrupt;
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use signal_hook::flag;
+
+use crate::status::Status;
+
+fn main() -> ExitCode {
+    let arguments = args::Arguments::parse();
+    // The first signal stops the work cleanly, and a second at once. Where no handler can be set,
+    // a signal is like a kill, which is safe too.
+    for signal in [SIGINT, SIGTERM, SIGHUP] {
+        let _ = flag::register_conditional_default(signal, interrupt::flag());
+        let _ = flag::register(signal, interrupt::flag());
+    }
+    let status = command::run(arguments).unwrap_or_else(|error| view::complain(&error));
+    if view::output_was_lost() { status.max(Status::NotDone) } else { status }.into()
+}

@@ -1,0 +1,130 @@
+//! The command line. Each command's own arguments are in its module.
+
+use std::num::NonZero;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::command::{create, log, plugins, record, run, tools, verify};
+
+const AFTER_HELP: &str = "\
+Examples:
+  digiprov tools install                     Get EPUBCheck and JHOVE
+  digiprov ingest delivery/ -o aip           Make an AIP, with every action on record
+  digiprov log aip                           Read its history
+  digiprov run aip --step virus-check        Append another action
+  digiprov verify aip                        Check that nothing has changed
+
+Exit status:
+  0  done; nothing worse than warnings
+  1  content is at fault: a step failed, a rule is broken, a package was rejected
+  2  the job could not be done; nothing changed
+  3  done and nothing failed, but some step gave no verdict";
+
+/// Preservation actions over information packages, each recorded as PREMIS in the package's METS.
+#[derive(Parser)]
+#[command(name = "digiprov", version, after_help = AFTER_HELP, max_term_width = 110)]
+pub(crate) struct Arguments {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+    #[command(flatten)]
+    pub(crate) global: Global,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Make an AIP from loose files or a SIP: check, identify, validate and migrate
+    #[command(after_help = create::INGEST_EXAMPLES)]
+    Ingest(create::Create),
+    /// Make a SIP: identification, checksums, and only the steps asked for
+    #[command(after_help = create::PACK_EXAMPLES)]
+    Pack(create::Create),
+    /// Run steps on packages, and append their events
+    #[command(after_help = run::EXAMPLES)]
+    Run(run::Run),
+    /// Append an event that was done by people, or elsewhere
+    #[command(after_help = record::EXAMPLES)]
+    Record(record::Record),
+    /// Check fixity, completeness and seals; changes nothing
+    #[command(after_help = verify::EXAMPLES)]
+    Verify(verify::Verify),
+    /// Show the history of packages
+    #[command(after_help = log::EXAMPLES)]
+    Log(log::Log),
+    /// Print the default workflow, as a file to start from
+    #[command(after_help = "Example:\n  digiprov workflow > ours.toml")]
+    Workflow,
+    /// Work with plugins
+    #[command(subcommand)]
+    Plugins(plugins::Plugins),
+    /// Check and install the outside tools
+    #[command(subcommand)]
+    Tools(tools::Tools),
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "General options")]
+pub(crate) struct Global {
+    /// The archive's standing values [default: ~/.config/digiprov/digiprov.toml, else in /etc/digiprov]
+    #[arg(long, global = true, value_name = "FILE", env = "DIGIPROV_CONFIG")]
+    pub(crate) config: Option<PathBuf>,
+    /// How many files to work on at once [default: one for each core]
+    #[arg(long, short, global = true, value_name = "N")]
+    pub(crate) jobs: Option<NonZero<u16>>,
+    /// Print the result as JSON
+    #[arg(long, global = true)]
+    pub(crate) json: bool,
+}
+
+/// Which steps run.
+#[derive(Args, Default)]
+#[command(next_help_heading = "Steps")]
+pub(crate) struct Steps {
+    /// A workflow file in place of the default chain
+    #[arg(long, value_name = "FILE")]
+    pub(crate) workflow: Option<PathBuf>,
+    /// Run this step in place of the chain; its tool is then required (repeats)
+    #[arg(long = "step", value_name = "NAME", value_delimiter = ',')]
+    pub(crate) steps: Vec<String>,
+    /// Leave this step out (repeats)
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    pub(crate) skip: Vec<String>,
+    /// Set an option of a step (repeats)
+    #[arg(long, value_name = "STEP.KEY=VALUE")]
+    pub(crate) set: Vec<String>,
+}
+
+/// In whose name events are recorded.
+#[derive(Args, Default)]
+#[command(next_help_heading = "Agents")]
+pub(crate) struct Agents {
+    /// The organisation that is responsible
+    #[arg(long, value_name = "NAME", value_parser = name)]
+    pub(crate) creator: Option<String>,
+    /// The person who runs the command
+    #[arg(long, value_name = "NAME", value_parser = name)]
+    pub(crate) operator: Option<String>,
+}
+
+/// What becomes of a signature.
+#[derive(Args, Default)]
+#[command(next_help_heading = "Signature")]
+pub(crate) struct Signing {
+    /// Add to a signed package: its signature is removed, and kept in an event
+    #[arg(long)]
+    pub(crate) drop_signature: bool,
+}
+
+pub(crate) fn name(text: &str) -> Result<String, &'static str> {
+    Some(text.trim().to_owned()).filter(|name| !name.is_empty()).ok_or("it is empty")
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn the_definition_is_consistent() {
+        super::Arguments::command().debug_assert();
+    }
+}

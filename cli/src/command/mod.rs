@@ -1,0 +1,127 @@
+//! One module for each command, and what they share.
+
+pub(crate) mod create;
+pub(crate) mod log;
+pub(crate) mod plugins;
+pub(crate) mod record;
+pub(crate) mod run;
+pub(crate) mod tools;
+pub(crate) mod verify;
+
+use std::path::{Path, PathBuf};
+
+use digiprov_core::plugin::Registry;
+use digiprov_core::vocabularies::Outcome;
+use digiprov_core::workflow::{Choices, Options, Plan, Workflow};
+use digiprov_core::{ErrorKind, Result};
+use serde::Serialize;
+
+use crate::args::{Agents, Arguments, Command, Global, Signing, Steps};
+use crate::config::Config;
+use crate::status::Status;
+use crate::{registry, view};
+
+pub(crate) fn run(Arguments { command, global }: Arguments) -> Result<Status> {
+    let context = Context { config: Config::load(global.config.as_deref())?, global };
+    if let Some(jobs) = context.jobs() {
+        // It fails only if the pool is already there, and then has its default size.
+        let _ = rayon::ThreadPoolBuilder::new().num_threads(jobs).build_global();
+    }
+    match command {
+        Command::Ingest(create) => create.ingest(&context),
+        Command::Pack(create) => create.pack(&context),
+        Command::Run(run) => run.run(&context),
+        Command::Record(record) => record.run(&context),
+        Command::Verify(verify) => Ok(verify.run(&context)),
+        Command::Log(log) => Ok(log.run(&context)),
+        Command::Plugins(plugins) => plugins.run(&context),
+        Command::Tools(tools) => tools.run(&context),
+        Command::Workflow => {
+            view::print(registry::DEFAULT_WORKFLOW.trim_end());
+            Ok(Status::Done)
+        }
+    }
+}
+
+/// The general options, over the archive's standing values.
+pub(crate) struct Context {
+    config: Config,
+    global: Global,
+}
+
+/// The result of a command on one package.
+pub(crate) trait Shown: Serialize {
+    fn outcome(&self) -> Outcome;
+    fn show(&self, package: &Path);
+}
+
+impl Context {
+    fn jobs(&self) -> Option<usize> {
+        self.global.jobs.or(self.config.jobs).map(|jobs| jobs.get().into())
+    }
+
+    fn registry(&self) -> Result<Registry> {
+        registry::built_in()
+    }
+
+    /// `prepare` has the last word on the choices.
+    fn plan(&self, steps: &Steps, prepare: impl FnOnce(&mut Choices)) -> Result<Plan> {
+        let plugins = self.registry()?;
+        let mut choices = Choices::default();
+        let workflow = steps.workflow.as_ref().or(self.config.workflow.as_ref());
+        choices.workflow = workflow.map(|path| Workflow::read(path, &plugins)).transpose()?;
+        choices.steps = Some(steps.steps.clone()).filter(|steps| !steps.is_empty());
+        (choices.skip, choices.set) = (steps.skip.clone(), steps.set.clone());
+        choices.standing = self.config.options(&plugins)?;
+        prepare(&mut choices);
+        Plan::new(&registry::default_workflow(&plugins)?, &plugins, &choices)
+    }
+
+    fn options(&self, agents: &Agents, signing: &Signing) -> Options {
+        let mut options = Options::default();
+        options.creator = agents.creator.clone().or_else(|| self.config.creator.clone());
+        options.operator = agents.operator.clone().or_else(|| self.config.operator.clone());
+        options.jobs = self.jobs();
+        options.drop_signature = signing.drop_signature;
+        options.progress = view::progress();
+        let words =
+            std::env::args_os().skip(1).chain(std::env::current_dir().map(PathBuf::into_os_string));
+        options.job =
+            words.flat_map(|word| [word.into_encoded_bytes(), vec![0]].concat()).collect();
+        options
+    }
+
+    /// Does a job on each package and shows the results. One bad package does not stop the rest.
+    fn each<T: Shown>(&self, packages: &[PathBuf], job: impl Fn(&Path) -> Result<T>) -> Status {
+        #[derive(Serialize)]
+        struct Entry<'a, T> {
+            package: String,
+            outcome: Option<Outcome>,
+            error: Option<String>,
+            #[serde(flatten)]
+            result: Option<&'a T>,
+        }
+        let mut json = self.global.json.then(|| view::JsonList::begin("packages"));
+        let mut status = Status::Done;
+        for package in packages {
+            let result = job(package);
+            view::clear_progress();
+            status = status
+                .max(result.as_ref().map_or_else(view::complain, |done| done.outcome().into()));
+            match (&mut json, &result) {
+                (Some(json), _) => json.push(&Entry {
+                    package: view::path_text(package),
+                    outcome: result.as_ref().ok().map(Shown::outcome),
+                    error: result.as_ref().err().map(ToString::to_string),
+                    result: result.as_ref().ok(),
+                }),
+                (None, Ok(done)) => done.show(package),
+                (None, Err(_)) => {}
+            }
+            if result.is_err_and(|error| error.kind() == ErrorKind::Interrupted) {
+                break;
+            }
+        }
+        status
+    }
+}

@@ -1,0 +1,76 @@
+//! `plugins`.
+
+use clap::Subcommand;
+use digiprov_core::Result;
+use digiprov_core::plugin::Definition;
+use serde_json::json;
+
+use super::Context;
+use crate::status::Status;
+use crate::view::{self, JsonList, Table};
+
+#[derive(Subcommand)]
+pub(crate) enum Plugins {
+    /// List the plugins or, for those named, their formats and options
+    List {
+        /// Plugins to describe in full
+        #[arg(value_name = "NAME")]
+        names: Vec<String>,
+    },
+}
+
+impl Plugins {
+    pub(crate) fn run(&self, context: &Context) -> Result<Status> {
+        let Self::List { names } = self;
+        let registry = context.registry()?;
+        let plugins = registry.select(names)?;
+        if context.global.json {
+            let mut list = JsonList::begin("plugins");
+            for plugin in plugins {
+                let about = plugin.description();
+                list.push(&json!({
+                    "name": about.name, "kind": plugin.kind(), "event_type": plugin.event_type(),
+                    "summary": about.summary, "formats": about.formats, "options": about.parameters,
+                }));
+            }
+        } else if names.is_empty() {
+            let mut table = Table::with_heading(["Plugin", "Kind", "What it does"]);
+            for plugin in plugins {
+                table.row([
+                    &plugin.description().name,
+                    &plugin.kind().to_string(),
+                    &plugin.description().summary,
+                ]);
+            }
+            table.print();
+        } else {
+            plugins.into_iter().for_each(describe);
+        }
+        Ok(Status::Done)
+    }
+}
+
+fn describe(plugin: &Definition) {
+    let about = plugin.description();
+    view::heading(&format!("{}: {}", about.name, about.summary));
+    let mut table = Table::indented();
+    table.row(["kind", &format!("{}, recorded as {}", plugin.kind(), plugin.event_type())]);
+    table.row(["formats", &about.formats.join(", ")]);
+    for option in &about.parameters {
+        let choices = if option.choices.is_empty() {
+            String::new()
+        } else {
+            format!(" [{}]", option.choices.join(", "))
+        };
+        let default = option
+            .default
+            .as_ref()
+            .map(|default| format!(" [default: {default}]"))
+            .unwrap_or_default();
+        table.row([
+            &format!("--set {}.{}=", about.name, option.name),
+            &format!("{}{choices}{default}", option.help),
+        ]);
+    }
+    table.print();
+}

@@ -1,0 +1,152 @@
+//! `verify`.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use digiprov_core::package::{BrokenSeal, Package, Verification};
+use digiprov_core::vocabularies::Outcome;
+use serde::Serialize;
+
+use super::{Context, Shown};
+use crate::status::Status;
+use crate::view::{self, Table, count};
+
+pub(crate) const EXAMPLES: &str = "\
+Examples:
+  digiprov verify aip
+  digiprov verify aip --head 5f1c…        Also check that the history still leads to a seal noted earlier";
+
+#[derive(Args)]
+pub(crate) struct Verify {
+    /// Each a package's folder, or its METS file
+    #[arg(required = true, value_name = "PACKAGE")]
+    packages: Vec<PathBuf>,
+    /// A seal's digest that was kept outside the package; it must be in the history
+    #[arg(long, value_name = "DIGEST", value_parser = digest)]
+    head: Option<String>,
+}
+
+#[derive(Serialize)]
+struct Verified {
+    #[serde(flatten)]
+    found: Verification,
+    head: Option<String>,
+    anchor: Option<Anchor>,
+}
+
+#[derive(Serialize)]
+struct Anchor {
+    digest: String,
+    /// The number of the seal that has the digest.
+    seal: Option<usize>,
+}
+
+impl Verify {
+    pub(crate) fn run(&self, context: &Context) -> Status {
+        context.each(&self.packages, |package| {
+            let found = Package::open(package)?.verify()?;
+            let anchor = self.head.clone().map(|digest| Anchor {
+                seal: found
+                    .seals
+                    .digests
+                    .iter()
+                    .position(|seal| *seal == digest)
+                    .map(|position| position + 1),
+                digest,
+            });
+            Ok(Verified { head: found.seals.head().map(str::to_owned), found, anchor })
+        })
+    }
+}
+
+fn digest(text: &str) -> Result<String, &'static str> {
+    let whole = text.len() == 64 && text.bytes().all(|digit| digit.is_ascii_hexdigit());
+    whole.then(|| text.to_ascii_lowercase()).ok_or("expected the 64 hexadecimal digits of a seal")
+}
+
+impl Shown for Verified {
+    fn outcome(&self) -> Outcome {
+        let seals = self.found.seals.digests.len();
+        let anchored = self.anchor.as_ref().map(|anchor| match anchor.seal {
+            Some(seal) if seal == seals => Outcome::Success,
+            Some(_) => Outcome::Warning,
+            None => Outcome::Failure,
+        });
+        Outcome::worst(anchored.into_iter().chain([self.found.outcome()]))
+    }
+
+    fn show(&self, package: &Path) {
+        let Verification { intact, problems, seals, .. } = &self.found;
+        let mut table = Table::default();
+        for problem in problems {
+            table.marked_row(
+                problem.kind.outcome(),
+                [&problem.kind.to_string(), &problem.file, &problem.detail],
+            );
+        }
+        for seal in &seals.broken {
+            table.marked_row(
+                Outcome::Failure,
+                ["broken", &format!("seal {} of {}", seal.number, seal.time), &damage(seal)],
+            );
+        }
+        if !seals.unsealed.is_empty() {
+            let added = format!(
+                "added since the last seal, not by digiprov: {}",
+                view::some_of(&seals.unsealed)
+            );
+            table.marked_row(
+                Outcome::Warning,
+                ["unsealed", &count(seals.unsealed.len(), "record"), &added],
+            );
+        }
+        match self.anchor.as_ref().map(|anchor| anchor.seal) {
+            Some(None) => table.marked_row(
+                Outcome::Failure,
+                [
+                    "unanchored",
+                    "--head",
+                    "no seal has this digest: the history was cut short or rewritten",
+                ],
+            ),
+            Some(Some(seal)) if seal < seals.digests.len() => {
+                let later = format!(
+                    "it anchors seal {seal}, but not the {} after it",
+                    count(seals.digests.len() - seal, "commit")
+                );
+                table.marked_row(Outcome::Warning, ["earlier", "--head", &later]);
+            }
+            _ => {}
+        }
+        table.print();
+        let faults = if problems.is_empty() {
+            String::new()
+        } else {
+            format!(", {}", count(problems.len(), "problem"))
+        };
+        let sealed = match (seals.digests.len(), seals.broken.len()) {
+            (0, _) => "no seals".to_owned(),
+            (all, 0) => format!("{} intact", count(all, "seal")),
+            (all, broken) => format!("{broken} of {} broken", count(all, "seal")),
+        };
+        view::verdict(
+            package,
+            self.outcome(),
+            &format!("{} intact{faults}; {sealed}", count(*intact, "file")),
+        );
+        seals.head().iter().for_each(|head| view::print(format_args!("Head: {head}")));
+    }
+}
+
+fn damage(seal: &BrokenSeal) -> String {
+    let listed =
+        |verb, ids: &[String]| (!ids.is_empty()).then(|| format!("{verb}: {}", view::some_of(ids)));
+    let faults = [
+        listed("edited", &seal.edited),
+        listed("removed", &seal.removed),
+        seal.reordered.then(|| "its records were reordered".to_owned()),
+        seal.unchained
+            .then(|| "the seal was edited, or the one before it edited or removed".to_owned()),
+    ];
+    faults.into_iter().flatten().collect::<Vec<_>>().join("; ")
+}

@@ -1,0 +1,68 @@
+//! `digiprov.toml`: an archive's standing values.
+
+use std::collections::{BTreeMap, HashMap};
+use std::env;
+use std::num::NonZero;
+use std::path::{Path, PathBuf};
+
+use digiprov_core::plugin::{Fields, Registry};
+use digiprov_core::workflow::OptionTable;
+use digiprov_core::{Result, TomlFile};
+use serde::Deserialize;
+use toml::Spanned;
+
+use crate::view;
+
+const NAME: &str = "digiprov.toml";
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub(crate) struct Config {
+    #[serde(rename = "version")]
+    _version: Option<u32>,
+    pub(crate) creator: Option<String>,
+    pub(crate) operator: Option<String>,
+    pub(crate) jobs: Option<NonZero<u16>>,
+    pub(crate) workflow: Option<PathBuf>,
+    #[serde(default)]
+    options: BTreeMap<Spanned<String>, OptionTable>,
+    #[serde(skip)]
+    file: Option<TomlFile>,
+}
+
+impl Config {
+    /// The file can name programs to run, so one in the working folder, which may be a delivery,
+    /// is read only when it is named.
+    pub(crate) fn load(named: Option<&Path>) -> Result<Self> {
+        let own = env::var_os("XDG_CONFIG_HOME")
+            .map(PathBuf::from)
+            .or_else(|| Some(env::home_dir()?.join(".config")));
+        let mut usual =
+            own.into_iter().chain(["/etc".into()]).map(|folder| folder.join("digiprov").join(NAME));
+        let path = named
+            .map(Path::to_owned)
+            .or_else(|| usual.find(|path| path.is_absolute() && path.exists()));
+        if named.is_none() && Path::new(NAME).canonicalize().is_ok_and(|here| Some(here) != path) {
+            view::note(&format!("./{NAME} is not read unless it is named: --config {NAME}"));
+        }
+        let Some(path) = path else { return Ok(Self::default()) };
+        let file = TomlFile::read(&path)?;
+        let config: Self = file.parse("version")?;
+        Ok(Self {
+            workflow: config.workflow.map(|path| file.locate(path)),
+            file: Some(file),
+            ..config
+        })
+    }
+
+    /// The options of each plugin that has some here.
+    pub(crate) fn options(&self, plugins: &Registry) -> Result<HashMap<String, Fields>> {
+        let Some(file) = &self.file else { return Ok(HashMap::new()) };
+        let resolve = |(name, table): (&Spanned<String>, &OptionTable)| {
+            let plugin =
+                plugins.get(name.get_ref()).map_err(|error| file.error(name.span(), error))?;
+            Ok((name.get_ref().clone(), table.resolve(file, plugin.description())?))
+        };
+        self.options.iter().map(resolve).collect()
+    }
+}

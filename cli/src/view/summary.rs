@@ -1,0 +1,110 @@
+//! The closing summary of a run: failures first, the verdict last.
+
+use std::path::Path;
+
+use digiprov_core::plugin::Severity;
+use digiprov_core::text;
+use digiprov_core::vocabularies::Outcome;
+use digiprov_core::workflow::{Remark, Report};
+
+use super::{Table, count, heading, line, some_of};
+use crate::command::Shown;
+
+/// How many files of one outcome are listed. The history has them all.
+const LISTED: usize = 20;
+
+impl Shown for Report {
+    fn outcome(&self) -> Outcome {
+        Report::outcome(self)
+    }
+
+    fn show(&self, package: &Path) {
+        if !self.problems.is_empty() {
+            heading("Problems with the delivery");
+            self.problems
+                .iter()
+                .for_each(|problem| line(&format!("  {}: {}", problem.file, problem.detail)));
+        }
+        // Without a commit there is no history to look the others up in.
+        let limit = if self.seal.is_some() { LISTED } else { usize::MAX };
+        remarks(self, "Failed", Outcome::Failure, limit);
+        remarks(self, "No verdict", Outcome::Unknown, LISTED);
+        if !self.not_run.is_empty() {
+            heading("Not run");
+            self.not_run.iter().for_each(|gap| {
+                line(&format!("  {} ({}): {}", gap.step, count(gap.files, "file"), gap.reason))
+            });
+        }
+        remarks(self, "Warnings", Outcome::Warning, LISTED);
+        if !(self.not_applicable.is_empty() && self.not_validated.is_empty()) {
+            heading("Not checked");
+            for Remark { file, step, result, .. } in self.not_applicable.iter().take(LISTED) {
+                line(&format!("  {file}: {step} does not apply: {result}"));
+            }
+            more(self.not_applicable.len(), LISTED, "see --json");
+            if !self.not_validated.is_empty() {
+                line(&format!("  No validator took {}", some_of(&self.not_validated)));
+            }
+        }
+        tallies(self);
+        super::verdict(package, Report::outcome(self), &conclusion(self));
+    }
+}
+
+fn remarks(report: &Report, title: &str, outcome: Outcome, limit: usize) {
+    let remarks: Vec<_> =
+        report.attention.iter().filter(|remark| remark.outcome == Some(outcome)).collect();
+    if remarks.is_empty() {
+        return;
+    }
+    heading(title);
+    for Remark { file, step, result, findings, .. } in remarks.iter().take(limit) {
+        line(&format!("  {file}: {step}{}{result}", if result.is_empty() { "" } else { ": " }));
+        let weighty = findings
+            .iter()
+            .enumerate()
+            .filter(|(position, finding)| *position == 0 || finding.severity > Severity::Info);
+        weighty.take(2).for_each(|(_, finding)| {
+            line(&format!("      {}", text::shorten(&finding.to_string(), 300)))
+        });
+    }
+    more(remarks.len(), limit, "see `digiprov log`");
+}
+
+fn more(all: usize, listed: usize, where_to_look: &str) {
+    if all > listed {
+        line(&format!("  … and {} more; {where_to_look}", all - listed));
+    }
+}
+
+fn tallies(report: &Report) {
+    if report.steps.is_empty() {
+        return;
+    }
+    let mut table =
+        Table::with_heading(["Step", "Agent", "Success", "Warning", "Failure", "No verdict"]);
+    for tally in &report.steps {
+        let counts = [tally.success, tally.warning, tally.failure, tally.unknown];
+        let [success, warning, failure, unknown] = counts
+            .map(|count| format!("{:>7}", if count == 0 { "-".into() } else { count.to_string() }));
+        table.row([
+            &tally.step,
+            &tally.agent,
+            &success,
+            &warning,
+            &failure,
+            &format!("   {unknown}"),
+        ]);
+    }
+    table.print();
+}
+
+fn conclusion(report: &Report) -> String {
+    let files = count(report.files, "file");
+    match (&report.seal, report.rejected) {
+        (None, true) => "rejected; no package was made".to_owned(),
+        (Some(_), true) => format!("{files}; the failure is on record, and no later step was run"),
+        (Some(_), false) => format!("{files}; recorded and sealed"),
+        (None, false) => format!("{files}; no step ran on any, so nothing was recorded"),
+    }
+}

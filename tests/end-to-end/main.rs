@@ -1,0 +1,9 @@
+//! Tests that run the built binary, on the real tools.
+#![cfg(test)]
+
+mod conformance;
+mod ingest;
+mod lab;
+mod mets;
+mod run;
+mod workflow;

@@ -1,0 +1,40 @@
+# What the default chain needs, and what the tests need besides.
+PACKAGES = build-essential clamav default-jdk-headless maven
+TEST_PACKAGES = clamav-daemon
+
+DIGIPROV = target/debug/digiprov
+VENV = $(CURDIR)/target/venv
+
+.PHONY: demo test lint build tools test-tools
+
+# The delivery has an invalid book on purpose, so exit status 1 is the right one.
+demo: tools
+	rm -rf target/demo-aip
+	$(DIGIPROV) ingest examples -o target/demo-aip --creator "Example Archive" || [ $$? = 1 ]
+	$(DIGIPROV) log target/demo-aip
+
+# Tests that need the conformance material run only when DIGIPROV_CONFORMANCE says where it is.
+test: test-tools
+	PATH="$(VENV)/bin:$$PATH" cargo test --locked --workspace --no-fail-fast -- $(if $(DIGIPROV_CONFORMANCE),--include-ignored)
+
+lint:
+	scripts/install-packages build-essential
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets -- --deny warnings
+	cargo clippy --locked --package digiprov-core -- --deny warnings
+
+build:
+	scripts/install-packages $(PACKAGES)
+	cargo build --locked --package digiprov
+
+tools: build
+	$(DIGIPROV) tools install
+
+test-tools: tools $(VENV)/installed
+	scripts/install-packages $(TEST_PACKAGES)
+
+$(VENV)/installed: tests/requirements.txt
+	scripts/install-packages python3-venv
+	python3 -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet --requirement $<
+	touch $@

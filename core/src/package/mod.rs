@@ -5,6 +5,7 @@ mod change;
 mod checksum;
 mod commit;
 mod delivery;
+mod history;
 mod inventory;
 mod listing;
 mod locator;

@@ -17,6 +17,9 @@ pub enum Unchecked {
     NotApplicable(String),
     /// The plugin tried and could not finish. The event's outcome is `unknown`.
     NoVerdict(String),
+    /// The plugin itself broke: it panicked, crashed, hung or answered nonsense. The event's outcome
+    /// is `unknown`, and the plugin fails its contract.
+    Fault(String),
 }
 
 impl Unchecked {
@@ -29,6 +32,15 @@ impl Unchecked {
     pub fn no_verdict(reason: impl Into<String>) -> Self {
         Self::NoVerdict(reason.into())
     }
+
+    /// The same, with its reason reworded.
+    #[must_use]
+    pub fn map(mut self, reword: impl FnOnce(String) -> String) -> Self {
+        let (Self::NotApplicable(reason) | Self::NoVerdict(reason) | Self::Fault(reason)) =
+            &mut self;
+        *reason = reword(std::mem::take(reason));
+        self
+    }
 }
 
 impl<E: std::error::Error> From<E> for Unchecked {
@@ -39,7 +51,7 @@ impl<E: std::error::Error> From<E> for Unchecked {
 
 impl fmt::Display for Unchecked {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (Self::NotApplicable(reason) | Self::NoVerdict(reason)) = self;
+        let (Self::NotApplicable(reason) | Self::NoVerdict(reason) | Self::Fault(reason)) = self;
         f.write_str(reason)
     }
 }

@@ -1,4 +1,5 @@
 use std::fmt;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -66,6 +67,7 @@ pub struct Definition {
     kind: Kind,
     description: Description,
     start: Arc<Start>,
+    file: Option<PathBuf>,
 }
 
 impl Definition {
@@ -90,8 +92,25 @@ impl Definition {
     }
 
     fn of<P: Plugin>(kind: Kind, action: fn(Box<P>) -> Action) -> Self {
-        let start = move |settings: &Settings| P::start(settings).map(Box::new).map(action);
-        Self { kind, description: P::describe(), start: Arc::new(start) }
+        Self::new(kind, P::describe(), move |settings| P::start(settings).map(Box::new).map(action))
+    }
+
+    pub(super) fn new(
+        kind: Kind,
+        description: Description,
+        start: impl Fn(&Settings) -> Result<Action, StartError> + Send + Sync + 'static,
+    ) -> Self {
+        Self { kind, description, start: Arc::new(start), file: None }
+    }
+
+    #[cfg(feature = "engine")]
+    pub(super) fn loaded_from(self, file: &Path) -> Self {
+        Self { file: Some(file.to_owned()), ..self }
+    }
+
+    /// The library or descriptor that it was loaded from, unless it is built in.
+    pub fn file(&self) -> Option<&Path> {
+        self.file.as_deref()
     }
 
     /// Its kind.

@@ -1,3 +1,5 @@
+use std::path::PathBuf;
+
 use serde::{Deserialize, Serialize};
 
 use super::{EventType, Fields, Input};
@@ -22,6 +24,12 @@ pub struct Description {
     /// The options that it has.
     #[serde(default)]
     pub parameters: Vec<Parameter>,
+    /// For a library: whether it must open network connections.
+    #[serde(default)]
+    pub network: bool,
+    /// For a library: what it must read beyond its own folder, the system's and its options' paths.
+    #[serde(default)]
+    pub reads: Vec<PathBuf>,
     /// How `digiprov tools install` gets its tool.
     #[serde(skip)]
     pub installation: Option<Installation>,
@@ -40,6 +48,8 @@ impl Description {
             event_type: None,
             formats: any_format(),
             parameters: Vec::new(),
+            network: false,
+            reads: Vec::new(),
             installation: None,
         }
     }
@@ -72,6 +82,19 @@ impl Description {
     /// Whether it takes this file.
     pub fn takes(&self, input: &Input) -> bool {
         self.formats.iter().any(|pattern| input.matches(pattern))
+    }
+
+    /// What is wrong with it, if anything.
+    pub fn fault(&self) -> Option<String> {
+        let name = &self.name;
+        if !name.starts_with(|c: char| c.is_ascii_lowercase())
+            || !name.chars().all(|c| matches!(c, 'a'..='z' | '0'..='9' | '-' | '_'))
+        {
+            return Some(format!(
+                "`{name}` cannot name a plugin: use lower-case letters, digits and hyphens, a letter first"
+            ));
+        }
+        self.formats.is_empty().then(|| format!("{name} takes no format"))
     }
 
     /// The option of this name, if it allows this value; else what is wrong.
@@ -171,6 +194,13 @@ impl Software {
             notes: Fields::default(),
             confinement: None,
         }
+    }
+
+    /// Why it cannot stand in a record, if it cannot: fifty years on, the version is what matters.
+    pub(crate) fn fault(&self) -> Option<String> {
+        let is_named =
+            !self.name.trim().is_empty() && self.version.contains(|c: char| c.is_ascii_digit());
+        (!is_named).then(|| format!("`{} {}` is not a name and a version", self.name, self.version))
     }
 
     /// The same program with one more note.

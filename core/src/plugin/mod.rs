@@ -28,14 +28,17 @@
 //! }
 //! ```
 
+pub mod abi;
 mod answer;
+mod contract;
 mod definition;
 mod description;
+#[cfg(feature = "engine")]
+mod external;
 mod fields;
 mod input;
 #[cfg(feature = "engine")]
 mod registry;
-#[cfg(feature = "engine")]
 mod reply;
 mod settings;
 mod traits;
@@ -44,16 +47,17 @@ mod trial;
 pub use answer::{
     Answer, Finding, Identification, Migration, Output, Rendering, Severity, Unchecked, Verdict,
 };
+pub use contract::{Clause, Contract};
 pub use definition::{Action, Definition, Kind};
 pub use description::{Description, Parameter, Software};
 pub use digiprov_vocabularies::{Algorithm, EventType, Outcome};
 pub use fields::Fields;
 pub use input::{Checksum, Format, Input};
-#[cfg(feature = "engine")]
-pub use registry::Registry;
 pub use settings::{Settings, StartError};
 pub use traits::{Identifier, Migrator, Plugin, Renderer, Validator};
 pub use trial::Trial;
+#[cfg(feature = "engine")]
+pub use {external::Loader, registry::Registry};
 #[cfg(feature = "engine")]
 pub(crate) use {
     registry::check_pattern,

@@ -15,7 +15,7 @@ impl Registry {
     pub fn add(&mut self, plugin: Definition) -> Result<()> {
         let name = plugin.description().name.clone();
         if self.plugins.contains_key(&name) {
-            return Err(Error::usage(format!("there are two plugins named `{name}`")));
+            return Err(Error::usage(format!("there is already a plugin named `{name}`")));
         }
         self.plugins.insert(name, plugin);
         Ok(())

@@ -28,6 +28,15 @@ impl Reply {
             Self::Identification(_) | Self::Verdict(_) => &[],
         }
     }
+
+    #[cfg(feature = "engine")]
+    pub(crate) fn outputs_mut(&mut self) -> &mut [Output] {
+        match self {
+            Self::Migration(migration) => &mut migration.outputs,
+            Self::Rendering(rendering) => &mut rendering.pages,
+            Self::Identification(_) | Self::Verdict(_) => &mut [],
+        }
+    }
 }
 
 impl Action {
@@ -58,7 +67,7 @@ impl Action {
             }
             Err(panic) => panic,
         };
-        vec![Err(Unchecked::NoVerdict(fault)); inputs.len()]
+        vec![Err(Unchecked::Fault(fault)); inputs.len()]
     }
 }
 

@@ -14,6 +14,10 @@ pub struct Settings {
     pub(crate) options: Fields,
     pub(crate) scratch: PathBuf,
     pub(crate) tools: PathBuf,
+    /// Whether the plugin is being checked against its contract.
+    #[serde(skip)]
+    #[cfg_attr(not(feature = "engine"), allow(dead_code))]
+    pub(crate) on_trial: bool,
 }
 
 impl Settings {

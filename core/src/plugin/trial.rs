@@ -27,6 +27,7 @@ impl<P: Plugin> Trial<P> {
             options: description.options_in_force(&Fields::from_iter(options.iter().copied())),
             scratch: scratch.path().to_owned(),
             tools: tool::tools_folder(),
+            on_trial: false,
         };
         Ok(Self { plugin: P::start(&settings)?, scratch })
     }

@@ -45,6 +45,12 @@ impl Command {
         }
     }
 
+    /// Sets what errors call the tool, if not by the name of its program.
+    pub fn called(mut self, name: impl Into<String>) -> Self {
+        self.limits.program = name.into();
+        self
+    }
+
     /// Adds an argument.
     pub fn arg(mut self, argument: impl AsRef<OsStr>) -> Self {
         self.command.arg(argument);
@@ -198,6 +204,11 @@ impl Worker {
             Stop::Line => Ok(text::from_bytes(self.process.stdout.trim_ascii_end()).into_owned()),
             stop => Err(self.limits.fault(&stop, &self.process)),
         }
+    }
+
+    /// Sets how long it may take over each answer from now on.
+    pub fn set_timeout(&mut self, time: Duration) {
+        self.limits.time = time;
     }
 
     /// What it printed on standard error during the last question.

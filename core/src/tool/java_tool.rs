@@ -150,10 +150,8 @@ impl Jvms {
         let mut first = self.spawn(&class_path, patience).ok()?;
         self.version = first.ask("version").ok()?;
         self.warm_class_path = Some(class_path);
-        // A worker keeps the time limit that it was started with.
-        if patience == self.timeout {
-            self.idle().push(first);
-        }
+        first.worker.set_timeout(self.timeout);
+        self.idle().push(first);
         Some(())
     }
 

@@ -75,11 +75,18 @@ fn start(
     options: Fields,
     scratch: &Path,
 ) -> Result<(Action, Software), StartError> {
-    let settings = Settings { options, scratch: scratch.to_owned(), tools: tool::tools_folder() };
+    let settings = Settings {
+        options,
+        scratch: scratch.to_owned(),
+        tools: tool::tools_folder(),
+        on_trial: false,
+    };
     let started = plugin::guarded(|| {
         let action = plugin.start(&settings)?;
         let software = action.plugin().agent();
-        Ok((action, software))
+        software.fault().map_or(Ok((action, software)), |fault| {
+            Err(StartError::unavailable(fault, "tell the plugin's author"))
+        })
     });
     started.unwrap_or_else(|panic| Err(StartError::unavailable(panic, "tell the plugin's author")))
 }

@@ -249,7 +249,7 @@ impl Work<'_> {
             Ok(Reply::Migration(_) | Reply::Rendering(_)) => {
                 return self.derive(step, source, said);
             }
-            Err(Unchecked::NoVerdict(reason)) => Verdict::none(&reason),
+            Err(Unchecked::NoVerdict(reason) | Unchecked::Fault(reason)) => Verdict::none(&reason),
             Err(Unchecked::NotApplicable(result)) => {
                 let (file, step) = (subject.input.name.clone(), source.step.clone());
                 self.ledger.report.not_applicable.push(Remark {

@@ -198,7 +198,6 @@ impl<R: BufRead> Reader<R> {
     }
 
     /// Reads the whole document as a tree. Also gives the namespace of its root.
-    #[cfg(test)]
     pub(crate) fn into_tree(mut self) -> Result<(String, Element)> {
         let mut tree = Default::default();
         loop {

@@ -1,0 +1,39 @@
+//! The JSON of requests and answers. Both sides pass over fields that they do not know.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use crate::plugin::{Algorithm, Description, Input, Kind, Software};
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Described {
+    pub(crate) kind: Kind,
+    #[serde(flatten)]
+    pub(crate) description: Description,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Started {
+    pub(crate) software: Software,
+    #[serde(default)]
+    pub(crate) algorithms: Vec<Algorithm>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Run {
+    pub(crate) input: Input,
+    pub(crate) scratch: PathBuf,
+}
+
+/// What any answer may hold in place of a result. It wins over a result beside it.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Refusal {
+    pub(crate) fault: Option<String>,
+    pub(crate) no_verdict: Option<String>,
+    pub(crate) not_applicable: Option<String>,
+    /// With `start`: why the plugin cannot run, and what mends that or which option is at fault.
+    pub(crate) unavailable: Option<String>,
+    pub(crate) remedy: Option<String>,
+    pub(crate) option: Option<String>,
+}

@@ -1,6 +1,6 @@
 # What the default chain needs, and what the tests need besides.
 PACKAGES = build-essential clamav default-jdk-headless maven
-TEST_PACKAGES = clamav-daemon
+TEST_PACKAGES = clamav-daemon file qpdf
 
 DIGIPROV = target/debug/digiprov
 VENV = $(CURDIR)/target/venv
@@ -17,8 +17,10 @@ demo: tools
 test: test-tools
 	PATH="$(VENV)/bin:$$PATH" cargo test --locked --workspace --no-fail-fast -- $(if $(DIGIPROV_CONFORMANCE),--include-ignored)
 
-lint:
+lint: $(VENV)/installed
 	scripts/install-packages build-essential
+	$(VENV)/bin/ruff check --no-cache
+	$(VENV)/bin/ruff format --no-cache --check
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- --deny warnings
 	cargo clippy --locked --package digiprov-core -- --deny warnings
@@ -32,6 +34,7 @@ tools: build
 
 test-tools: tools $(VENV)/installed
 	scripts/install-packages $(TEST_PACKAGES)
+	$(DIGIPROV) tools install verapdf
 
 $(VENV)/installed: tests/requirements.txt
 	scripts/install-packages python3-venv

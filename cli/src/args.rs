@@ -54,7 +54,7 @@ pub(crate) enum Command {
     /// Print the default workflow, as a file to start from
     #[command(after_help = "Example:\n  digiprov workflow > ours.toml")]
     Workflow,
-    /// Work with plugins
+    /// List, start and test plugins
     #[command(subcommand)]
     Plugins(plugins::Plugins),
     /// Check and install the outside tools
@@ -68,6 +68,9 @@ pub(crate) struct Global {
     /// The archive's standing values [default: ~/.config/digiprov/digiprov.toml, else in /etc/digiprov]
     #[arg(long, global = true, value_name = "FILE", env = "DIGIPROV_CONFIG")]
     pub(crate) config: Option<PathBuf>,
+    /// A folder of plugins, or one plugin (repeats)
+    #[arg(long, global = true, value_name = "DIR")]
+    pub(crate) plugins: Vec<PathBuf>,
     /// How many files to work on at once [default: one for each core]
     #[arg(long, short, global = true, value_name = "N")]
     pub(crate) jobs: Option<NonZero<u16>>,

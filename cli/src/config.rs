@@ -25,6 +25,8 @@ pub(crate) struct Config {
     pub(crate) jobs: Option<NonZero<u16>>,
     pub(crate) workflow: Option<PathBuf>,
     #[serde(default)]
+    pub(crate) plugins: Vec<PathBuf>,
+    #[serde(default)]
     options: BTreeMap<Spanned<String>, OptionTable>,
     #[serde(skip)]
     file: Option<TomlFile>,
@@ -48,8 +50,10 @@ impl Config {
         let Some(path) = path else { return Ok(Self::default()) };
         let file = TomlFile::read(&path)?;
         let config: Self = file.parse("version")?;
+        let plugins = config.plugins.iter().map(|path| file.locate(path)).collect();
         Ok(Self {
             workflow: config.workflow.map(|path| file.locate(path)),
+            plugins,
             file: Some(file),
             ..config
         })

@@ -4,6 +4,7 @@ mod args;
 mod command;
 mod config;
 mod registry;
+mod scaffold;
 mod status;
 mod view;
 
@@ -11,12 +12,18 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use digiprov_core::interrupt;
+use digiprov_core::plugin::{Loader, abi};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::flag;
 
 use crate::status::Status;
 
 fn main() -> ExitCode {
+    if let [_, flag, library] = &std::env::args_os().collect::<Vec<_>>()[..]
+        && flag == Loader::HOST_ARGUMENT
+    {
+        return abi::serve(library.as_ref()).map_or(Status::NotDone, |()| Status::Done).into();
+    }
     let arguments = args::Arguments::parse();
     // The first signal stops the work cleanly, and a second at once. Where no handler can be set,
     // a signal is like a kill, which is safe too.

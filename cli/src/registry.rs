@@ -1,12 +1,35 @@
-//! The plugins that are linked into the binary, and the default chain of them.
+//! The plugins that are built in or found, and the default chain.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use digiprov_core::plugin::{Definition, Registry};
+use digiprov_core::plugin::{Definition, Loader, Registry};
 use digiprov_core::workflow::Workflow;
-use digiprov_core::{Result, TomlFile};
+use digiprov_core::{Error, Result, TomlFile, tool};
 
 pub(crate) const DEFAULT_WORKFLOW: &str = include_str!("default-workflow.toml");
+
+const DESCRIPTORS: [(&str, &str); 2] = [
+    ("siegfried.toml", include_str!("../../plugins/siegfried/siegfried.toml")),
+    ("verapdf.toml", include_str!("../../plugins/verapdf/verapdf.toml")),
+];
+
+/// The built-in plugins, those in `places` and those in the user's data folder. Also why any were refused.
+pub(crate) fn load<'a>(
+    places: impl Iterator<Item = &'a PathBuf>,
+) -> Result<(Registry, Vec<Error>)> {
+    let (mut registry, mut refusals) = (built_in()?, Vec::new());
+    let own = Some(tool::data_folder().join("plugins")).filter(|folder| folder.is_dir());
+    for place in places.cloned().chain(own) {
+        refusals.extend(loader()?.add_all(&place, &mut registry)?);
+    }
+    Ok((registry, refusals))
+}
+
+pub(crate) fn loader() -> Result<Loader> {
+    std::env::current_exe()
+        .map(Loader::new)
+        .map_err(|cause| Error::io("find", Path::new("digiprov"), &cause))
+}
 
 pub(crate) fn built_in() -> Result<Registry> {
     let mut registry = Registry::default();
@@ -19,6 +42,12 @@ pub(crate) fn built_in() -> Result<Registry> {
         Definition::migrator::<digiprov_migrate_image::MigrateImage>(),
     ] {
         registry.add(plugin)?;
+    }
+    for (name, text) in DESCRIPTORS {
+        registry.add(Loader::descriptor(&TomlFile::from_bytes(
+            &Path::new("(built in)").join(name),
+            text.into(),
+        )?)?)?;
     }
     Ok(registry)
 }

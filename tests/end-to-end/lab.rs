@@ -59,9 +59,12 @@ impl Lab {
     }
 
     pub(crate) fn script(&self, path: &str, body: &str) -> PathBuf {
+        self.program_file(path, &format!("#!/bin/sh\n{body}\n"))
+    }
+
+    pub(crate) fn program_file(&self, path: &str, content: &str) -> PathBuf {
         // Written by another process: a handle that a fork of this one still held would make it busy.
-        let (text, path) =
-            (self.write(format!("{path}.text"), format!("#!/bin/sh\n{body}\n")), self.path(path));
+        let (text, path) = (self.write(format!("{path}.text"), content), self.path(path));
         assert!(Command::new("cp").args([&text, &path]).status().unwrap().success());
         fs::remove_file(text).unwrap();
         fs::set_permissions(&path, fs::Permissions::from_mode(0o755)).unwrap();
@@ -131,6 +134,10 @@ impl Lab {
     pub(crate) fn program(&self, program: impl AsRef<OsStr>) -> Command {
         let mut command = Command::new(program);
         command.current_dir(self.path("")).stdin(Stdio::null()).env_remove("DIGIPROV_CONFIG");
+        // Plugins that are built in labs share their compiled dependencies.
+        command
+            .env("CARGO_BUILD_BUILD_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("plugins"));
+        command.env_remove("CARGO_TARGET_DIR").env("CARGO_PROFILE_DEV_DEBUG", "false");
         command
             .env("DIGIPROV_DATA", self.folder.path().join("data"))
             .env("XDG_CONFIG_HOME", self.folder.path());

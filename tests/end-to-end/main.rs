@@ -2,8 +2,11 @@
 #![cfg(test)]
 
 mod conformance;
+mod descriptor;
 mod ingest;
 mod lab;
+mod library;
+mod manual;
 mod mets;
 mod run;
 mod workflow;

@@ -6,6 +6,7 @@ pub(crate) mod plugins;
 pub(crate) mod record;
 pub(crate) mod run;
 pub(crate) mod tools;
+mod trial;
 pub(crate) mod verify;
 
 use std::path::{Path, PathBuf};
@@ -60,8 +61,17 @@ impl Context {
         self.global.jobs.or(self.config.jobs).map(|jobs| jobs.get().into())
     }
 
+    /// Every plugin that can be loaded. Those that cannot are shown, and cost only the steps that
+    /// name them.
     fn registry(&self) -> Result<Registry> {
-        registry::built_in()
+        self.registry_and_refusals().map(|(registry, _)| registry)
+    }
+
+    fn registry_and_refusals(&self) -> Result<(Registry, usize)> {
+        let (registry, refusals) =
+            registry::load(self.global.plugins.iter().chain(&self.config.plugins))?;
+        refusals.iter().for_each(|refusal| view::warn("plugin refused", refusal));
+        Ok((registry, refusals.len()))
     }
 
     /// `prepare` has the last word on the choices.

@@ -6,6 +6,7 @@ use digiprov_core::plugin::Definition;
 use serde_json::json;
 
 use super::Context;
+use crate::scaffold::New;
 use crate::status::Status;
 use crate::view::{self, JsonList, Table};
 
@@ -17,37 +18,53 @@ pub(crate) enum Plugins {
         #[arg(value_name = "NAME")]
         names: Vec<String>,
     },
+    /// Write a folder with a plugin that works as it is, to start from
+    #[command(
+        after_help = "Example:\n  digiprov plugins new my-check --kind validator --lang toml"
+    )]
+    New(New),
+    /// Check a plugin against the contract, and print the PREMIS that it would give
+    #[command(after_help = "Example:\n  digiprov plugins test my-check/ sample.pdf")]
+    Test(super::trial::Trial),
 }
 
 impl Plugins {
     pub(crate) fn run(&self, context: &Context) -> Result<Status> {
-        let Self::List { names } = self;
-        let registry = context.registry()?;
-        let plugins = registry.select(names)?;
-        if context.global.json {
-            let mut list = JsonList::begin("plugins");
-            for plugin in plugins {
-                let about = plugin.description();
-                list.push(&json!({
-                    "name": about.name, "kind": plugin.kind(), "event_type": plugin.event_type(),
-                    "summary": about.summary, "formats": about.formats, "options": about.parameters,
-                }));
-            }
-        } else if names.is_empty() {
-            let mut table = Table::with_heading(["Plugin", "Kind", "What it does"]);
-            for plugin in plugins {
-                table.row([
-                    &plugin.description().name,
-                    &plugin.kind().to_string(),
-                    &plugin.description().summary,
-                ]);
-            }
-            table.print();
-        } else {
-            plugins.into_iter().for_each(describe);
+        match self {
+            Self::List { names } => list(context, names),
+            Self::New(new) => new.write().map(|()| Status::Done),
+            Self::Test(trial) => trial.run(context),
         }
-        Ok(Status::Done)
     }
+}
+
+fn list(context: &Context, names: &[String]) -> Result<Status> {
+    let (registry, refused) = context.registry_and_refusals()?;
+    let plugins = registry.select(names)?;
+    if context.global.json {
+        let mut list = JsonList::begin("plugins");
+        for plugin in plugins {
+            let about = plugin.description();
+            list.push(&json!({
+                "name": about.name, "kind": plugin.kind(), "event_type": plugin.event_type(),
+                "summary": about.summary, "formats": about.formats, "options": about.parameters,
+                "file": plugin.file().map(view::path_text),
+            }));
+        }
+    } else if names.is_empty() {
+        let mut table = Table::with_heading(["Plugin", "Kind", "What it does"]);
+        for plugin in plugins {
+            table.row([
+                &plugin.description().name,
+                &plugin.kind().to_string(),
+                &plugin.description().summary,
+            ]);
+        }
+        table.print();
+    } else {
+        plugins.into_iter().for_each(describe);
+    }
+    Ok(if refused == 0 { Status::Done } else { Status::NotDone })
 }
 
 fn describe(plugin: &Definition) {
@@ -55,6 +72,7 @@ fn describe(plugin: &Definition) {
     view::heading(&format!("{}: {}", about.name, about.summary));
     let mut table = Table::indented();
     table.row(["kind", &format!("{}, recorded as {}", plugin.kind(), plugin.event_type())]);
+    table.row(["from", &plugin.file().map_or_else(|| "built in".to_owned(), view::path_text)]);
     table.row(["formats", &about.formats.join(", ")]);
     for option in &about.parameters {
         let choices = if option.choices.is_empty() {

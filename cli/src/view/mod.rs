@@ -68,16 +68,20 @@ pub(crate) fn note(text: &str) {
 
 /// Shows an error, and says what it makes of the exit status.
 pub(crate) fn complain(error: &Error) -> Status {
+    warn("error", error);
+    error.into()
+}
+
+pub(crate) fn warn(label: &str, error: &Error) {
     clear_progress();
     let (red, mut stderr) = (style_of(Outcome::Failure), anstream::stderr());
-    let _ = writeln!(stderr, "{red}error{red:#}: {}", text::for_terminal(&error.to_string()));
+    let _ = writeln!(stderr, "{red}{label}{red:#}: {}", text::for_terminal(&error.to_string()));
     if let Some((line, column)) = error.excerpt().filter(|(line, _)| line.len() < 200) {
         let line = line.replace('\t', " ");
         let before: String = line.chars().take(column - 1).collect();
         let indent = " ".repeat(table::width(&text::for_terminal(&before)));
         let _ = writeln!(stderr, "  | {}\n  | {indent}{red}^{red:#}", text::for_terminal(&line));
     }
-    error.into()
 }
 
 pub(crate) fn path_text(path: &Path) -> String {

@@ -1,0 +1,8 @@
+/* Page images go into the folder at "/scratch", and into "/pages/0/path" to be kept. */
+static void run(const DigiprovCall *call, FILE *input) {
+    int byte, visible = 0;
+    while ((byte = fgetc(input)) != EOF) visible |= byte > ' ';
+    call->set(call, "/outcome", visible ? "success" : "warning");
+    call->set(call, "/details/result", visible ? "Shown as text" : "Blank");
+    call->set(call, "/environment/display", "text");
+}

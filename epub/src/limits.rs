@@ -1,0 +1,16 @@
+//! What the reader refuses, with [`Cause::Limit`](crate::Cause::Limit).
+
+/// Entries in a container.
+pub const ENTRIES: usize = 50_000;
+/// Bytes in the ZIP directory.
+pub const DIRECTORY_SIZE: u64 = 16 << 20;
+/// Bytes that all entries expand to. No entry is read past the size that it declares.
+pub const TOTAL_SIZE: u64 = 16 << 30;
+/// Bytes in an entry that is read as text or XML.
+pub const DOCUMENT_SIZE: u64 = 32 << 20;
+/// Levels of elements in an XML document.
+pub const DEPTH: usize = 256;
+/// Elements and attributes in an XML document.
+pub const NODES: usize = 1_000_000;
+/// Bytes that the entities of an XML document expand to.
+pub const ENTITY_EXPANSION: usize = 1 << 20;

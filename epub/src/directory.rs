@@ -46,6 +46,9 @@ pub(crate) fn list(reader: &mut (impl Read + Seek)) -> Result<Vec<Entry>, Cause>
     let mut total = 0_u64;
     for index in 0..metadata.len() {
         let entry = metadata.entry(index)?;
+        if entry.name_raw().len() > limits::NAME_SIZE {
+            return Err(Cause::Limit { limit: limits::NAME_SIZE as u64, unit: "bytes in a name" });
+        }
         total = total.saturating_add(entry.size());
         entries.push(Entry {
             // OCF has names in UTF-8, whatever the ZIP flag says.

@@ -1,7 +1,9 @@
 //! What the reader refuses, with [`Cause::Limit`](crate::Cause::Limit).
 
-/// Entries in a container.
+/// Entries in a container, and items in a manifest or a guide.
 pub const ENTRIES: usize = 50_000;
+/// Bytes in the name of an entry.
+pub const NAME_SIZE: usize = 1024;
 /// Bytes in the ZIP directory.
 pub const DIRECTORY_SIZE: u64 = 16 << 20;
 /// Bytes that all entries expand to. No entry is read past the size that it declares.

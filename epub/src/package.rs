@@ -3,7 +3,7 @@
 use std::io::{Read, Seek};
 
 use crate::xml::Element;
-use crate::{Cause, Epub, Error, Metadata, Target};
+use crate::{Cause, Epub, Error, Metadata, Target, limits};
 
 /// A package document. A required attribute that is absent is read as empty.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -103,6 +103,11 @@ impl<R: Read + Seek> Epub<R> {
             let parents = root.children().filter(move |e| e.name() == parent);
             parents.flat_map(Element::children).filter(move |e| e.name() == name)
         };
+        if list("manifest", "item").count().max(list("guide", "reference").count())
+            > limits::ENTRIES
+        {
+            return Err(Cause::Limit { limit: limits::ENTRIES as u64, unit: "items" }.at(path));
+        }
         let item = |e| Item {
             id: required(e, "id"),
             href: required(e, "href"),

@@ -15,6 +15,7 @@ pub(crate) fn built_in() -> Result<Registry> {
         Definition::validator::<digiprov_fixity::Fixity>(),
         Definition::validator::<digiprov_virus_check::VirusCheck>(),
         Definition::validator::<digiprov_epubcheck::EpubCheck>(),
+        Definition::validator::<digiprov_epub_archival::EpubArchival>(),
         Definition::validator::<digiprov_jhove::Jhove>(),
         Definition::migrator::<digiprov_migrate_image::MigrateImage>(),
     ] {

@@ -23,6 +23,7 @@ fn the_default_chain_records_every_action_on_the_examples() {
     let mets = lab.mets("aip");
     for (file, step, outcome) in [
         ("data/lighthouse.epub", "epubcheck", "success"),
+        ("data/lighthouse.epub", "epub-archival", "success"),
         ("data/torn-page.epub", "epubcheck", "failure"),
         ("data/tide-table.pdf", "jhove", "success"),
         ("data/beacon.gif", "migrate-image", "success"),

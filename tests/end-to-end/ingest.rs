@@ -93,6 +93,8 @@ fn a_checksum_mismatch_rejects_a_sip_whatever_the_steps() {
 fn without_java_and_clamav_the_rest_runs_and_the_gap_is_on_record() {
     let lab = Lab::new();
     lab.copy(example(""), "in");
+    // It fails a step that needs no Java, which would decide the exit status.
+    std::fs::remove_file(lab.path("in/torn-page.epub")).unwrap();
     let bare = |line| Ran::of(lab.command(line).env("PATH", "/nowhere").env_remove("JAVA_HOME"));
     bare("ingest in -o aip")
         .exits(3)

@@ -17,6 +17,7 @@ pub(crate) fn built_in() -> Result<Registry> {
         Definition::validator::<digiprov_epubcheck::EpubCheck>(),
         Definition::validator::<digiprov_jhove::Jhove>(),
         Definition::migrator::<digiprov_migrate_image::MigrateImage>(),
+        Definition::migrator::<digiprov_migrate_epub::MigrateEpub>(),
     ] {
         registry.add(plugin)?;
     }

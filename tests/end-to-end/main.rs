@@ -5,5 +5,6 @@ mod conformance;
 mod ingest;
 mod lab;
 mod mets;
+mod migrate_epub;
 mod run;
 mod workflow;

@@ -23,6 +23,8 @@ use crate::finding::Refusal;
 use crate::read::{Format, PixelLimit};
 use crate::write::Target;
 
+const MAX_PIXELS: u32 = 500_000_000;
+
 /// Migrates a raster image to TIFF or PNG, and compares the result with it pixel by pixel.
 #[derive(Debug)]
 pub struct MigrateImage {
@@ -38,7 +40,7 @@ impl Plugin for MigrateImage {
             .formats(["image/gif", "image/bmp", "image/jpeg", "image/png"])
             .parameter(Parameter::choice("to", "The format to write", &["tiff", "png"]))
             .parameter(Parameter::choice("bilevel", bilevel, &["none", "g4"]))
-            .parameter(Parameter::text("max-pixels", limit).with_default("500000000"))
+            .parameter(Parameter::text("max-pixels", limit).with_default(MAX_PIXELS.to_string()))
     }
 
     fn start(settings: &Settings) -> Result<Self, StartError> {
@@ -81,6 +83,11 @@ impl Migrator for MigrateImage {
 }
 
 impl MigrateImage {
+    /// The step with `to` set to `png`, for a plugin that migrates the images inside a container.
+    pub fn to_png() -> Self {
+        Self { target: Target::Png, limit: PixelLimit(MAX_PIXELS) }
+    }
+
     fn convert(&self, from: &Path, to: &Path) -> Result<Verdict, Refusal> {
         let format = Format::of(from)?;
         if format == Format::Png && self.target == Target::Png {

@@ -1,0 +1,55 @@
+use digiprov_core::plugin::Trial;
+
+use crate::book::{Book, NCX, OPF, PAGE, gif, migrate};
+
+#[test]
+fn a_book_that_cannot_be_migrated_faithfully_fails_with_the_reason() {
+    let with_gif = |body, frames| Book::two(body).item("a.gif", "image/gif", gif(frames));
+    let dtbook = Book::two("").edit(OPF, "application/xhtml+xml", "application/x-dtbook+xml");
+    for (book, code, why) in [
+        (with_gif("", 2), "image-not-migrated", "several images"),
+        (with_gif("<script>show('a.gif')</script>", 1), "script-reference", "a.gif"),
+        (with_gif(r#"<p data-zoom="../a.gif"/>"#, 1), "output-differs", "OPS/a.gif"),
+        (dtbook, "unsupported-content", "DTBook"),
+        (Book::two("<applet/>"), "unsupported-content", "applet"),
+        (Book::two("<p>&unheard;</p>"), "not-well-formed", "one.xhtml:3"),
+        (Book::two(&"<div>".repeat(300)), "not-well-formed", "256 deep"),
+        (Book::two("").edit(NCX, "Top", " "), "no-table-of-contents", "no label"),
+        (Book::two("").edit(OPF, r#"id="uid""#, ""), "corrupt", "no unique identifier"),
+        (Book::two("").edit(OPF, "2.0", ""), "corrupt", "no known version"),
+        (Book::two("").with("META-INF/sinf.xml", "<a/>"), "encrypted", "DRM"),
+    ] {
+        book.migrate(&[]).fails(code, why);
+    }
+}
+
+#[test]
+fn a_damaged_container_fails() {
+    let step = Trial::start(&[]).unwrap();
+    let zip = Book::two("").with("x1", "intact").with("x2", "").zip();
+    let swap = |old: &[u8], new: &[u8]| {
+        let mut zip = zip.clone();
+        while let Some(at) = zip.windows(old.len()).position(|window| window == old) {
+            zip[at..at + old.len()].copy_from_slice(new);
+        }
+        migrate(&step, &zip).unwrap()
+    };
+    swap(b"intact", b"broken").fails("corrupt", "CRC");
+    swap(b"x2PK", b"x1PK").fails("corrupt", "two entries");
+    migrate(&step, &zip[..100]).unwrap().fails("corrupt", "ZIP");
+}
+
+#[test]
+fn no_missing_character_causes_a_panic_or_a_result_that_differs() {
+    let step = Trial::start(&[]).unwrap();
+    let book =
+        Book::two(r#"<p align="é">é&nbsp;<tt style="a:url('é')"/></p><style>é tt{}</style>"#);
+    for name in [PAGE, OPF, NCX] {
+        for (at, _) in book.text(name).char_indices().rev().step_by(7) {
+            let mut text = book.text(name).to_owned();
+            text.remove(at);
+            let migrated = migrate(&step, &book.clone().with(name, &*text).zip()).unwrap();
+            assert!(migrated.places("output-differs").is_empty(), "{text} {:?}", migrated.verdict);
+        }
+    }
+}

@@ -8,5 +8,6 @@ mod lab;
 mod library;
 mod manual;
 mod mets;
+mod migrate_epub;
 mod run;
 mod workflow;

@@ -43,7 +43,7 @@ fn a_migrated_book_is_stored_beside_its_source_with_both_identifiers_on_record()
     let mets = lab.mets("aip");
     let event = mets.events_of("data/old.epub", "migrate-epub")[0];
     assert_eq!((&*event.kind, &*event.outcome), ("migration", "success"));
-    for note in [r#"identifier="urn:x:new"; source-identifier=""#, r#"code="resource-migrated""#] {
+    for note in [r#"identifier="urn:x:new"; source-identifier=""#, r#"code="RESOURCE-MIGRATED""#] {
         assert!(event.notes.contains(note), "{event:?}");
     }
     assert_eq!(mets.outcomes("derivatives/old.epub.epub", "epubcheck"), ["success"]);

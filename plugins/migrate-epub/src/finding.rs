@@ -5,32 +5,32 @@ use std::{fmt, io};
 use digiprov_core::plugin::{Finding, Unchecked};
 use digiprov_epub::Cause;
 
-pub(crate) const CORRUPT: &str = "corrupt";
-pub(crate) const ENCRYPTED: &str = "encrypted";
-pub(crate) const FONT_KEY: &str = "font-key";
-pub(crate) const IDENTIFIER_IN_USE: &str = "identifier-in-use";
-pub(crate) const IMAGE_NOT_MIGRATED: &str = "image-not-migrated";
-pub(crate) const NO_TABLE_OF_CONTENTS: &str = "no-table-of-contents";
-pub(crate) const NOT_WELL_FORMED: &str = "not-well-formed";
-pub(crate) const OUTPUT_DIFFERS: &str = "output-differs";
-pub(crate) const SCRIPT_REFERENCE: &str = "script-reference";
-pub(crate) const UNSUPPORTED_CONTENT: &str = "unsupported-content";
+pub(crate) const CORRUPT: &str = "CORRUPT";
+pub(crate) const ENCRYPTED: &str = "ENCRYPTED";
+pub(crate) const FONT_KEY: &str = "FONT-KEY";
+pub(crate) const IDENTIFIER_IN_USE: &str = "IDENTIFIER-IN-USE";
+pub(crate) const IMAGE_NOT_MIGRATED: &str = "IMAGE-NOT-MIGRATED";
+pub(crate) const NO_TABLE_OF_CONTENTS: &str = "NO-TABLE-OF-CONTENTS";
+pub(crate) const NOT_WELL_FORMED: &str = "NOT-WELL-FORMED";
+pub(crate) const OUTPUT_DIFFERS: &str = "OUTPUT-DIFFERS";
+pub(crate) const SCRIPT_REFERENCE: &str = "SCRIPT-REFERENCE";
+pub(crate) const UNSUPPORTED_CONTENT: &str = "UNSUPPORTED-CONTENT";
 
-pub(crate) const LOOK_MAY_DIFFER: &str = "look-may-differ";
-pub(crate) const NOT_CARRIED: &str = "not-carried";
-pub(crate) const RESOURCE_ABSENT: &str = "resource-absent";
-pub(crate) const SCRIPTED: &str = "scripted";
-pub(crate) const SIGNATURES_REMOVED: &str = "signatures-removed";
-pub(crate) const TITLE_SUPPLIED: &str = "title-supplied";
+pub(crate) const LOOK_MAY_DIFFER: &str = "LOOK-MAY-DIFFER";
+pub(crate) const NOT_CARRIED: &str = "NOT-CARRIED";
+pub(crate) const RESOURCE_ABSENT: &str = "RESOURCE-ABSENT";
+pub(crate) const SCRIPTED: &str = "SCRIPTED";
+pub(crate) const SIGNATURES_REMOVED: &str = "SIGNATURES-REMOVED";
+pub(crate) const TITLE_SUPPLIED: &str = "TITLE-SUPPLIED";
 
-pub(crate) const FONT_DEOBFUSCATED: &str = "font-deobfuscated";
-pub(crate) const FONT_REOBFUSCATED: &str = "font-reobfuscated";
-pub(crate) const IDENTIFIER_CHANGED: &str = "identifier-changed";
-pub(crate) const MARKUP_CHANGED: &str = "markup-changed";
-pub(crate) const NAVIGATION_ADDED: &str = "navigation-added";
-pub(crate) const PACKAGE_UPGRADED: &str = "package-upgraded";
-pub(crate) const REFERENCES_UPDATED: &str = "references-updated";
-pub(crate) const RESOURCE_MIGRATED: &str = "resource-migrated";
+pub(crate) const FONT_DEOBFUSCATED: &str = "FONT-DEOBFUSCATED";
+pub(crate) const FONT_REOBFUSCATED: &str = "FONT-REOBFUSCATED";
+pub(crate) const IDENTIFIER_CHANGED: &str = "IDENTIFIER-CHANGED";
+pub(crate) const MARKUP_CHANGED: &str = "MARKUP-CHANGED";
+pub(crate) const NAVIGATION_ADDED: &str = "NAVIGATION-ADDED";
+pub(crate) const PACKAGE_UPGRADED: &str = "PACKAGE-UPGRADED";
+pub(crate) const REFERENCES_UPDATED: &str = "REFERENCES-UPDATED";
+pub(crate) const RESOURCE_MIGRATED: &str = "RESOURCE-MIGRATED";
 
 pub(crate) type Result<T> = std::result::Result<T, Refusal>;
 

@@ -4,25 +4,25 @@ use std::{fmt, io};
 
 use digiprov_core::plugin::{Finding, Unchecked};
 
-pub(crate) const ANIMATION: &str = "animation";
-pub(crate) const CMYK: &str = "cmyk";
-pub(crate) const CORRUPT: &str = "corrupt";
-pub(crate) const FRAME_OUTSIDE_SCREEN: &str = "frame-outside-screen";
-pub(crate) const FURTHER_IMAGES: &str = "further-images";
-pub(crate) const OUTPUT_DIFFERS: &str = "output-differs";
-pub(crate) const PALETTE_INDEX: &str = "palette-index";
-pub(crate) const PLAIN_TEXT: &str = "plain-text";
-pub(crate) const TRUNCATED: &str = "truncated";
+pub(crate) const ANIMATION: &str = "ANIMATION";
+pub(crate) const CMYK: &str = "CMYK";
+pub(crate) const CORRUPT: &str = "CORRUPT";
+pub(crate) const FRAME_OUTSIDE_SCREEN: &str = "FRAME-OUTSIDE-SCREEN";
+pub(crate) const FURTHER_IMAGES: &str = "FURTHER-IMAGES";
+pub(crate) const OUTPUT_DIFFERS: &str = "OUTPUT-DIFFERS";
+pub(crate) const PALETTE_INDEX: &str = "PALETTE-INDEX";
+pub(crate) const PLAIN_TEXT: &str = "PLAIN-TEXT";
+pub(crate) const TRUNCATED: &str = "TRUNCATED";
 
-pub(crate) const APPEARANCE_NOT_CARRIED: &str = "appearance-not-carried";
-pub(crate) const PIXELS_UNDEFINED: &str = "pixels-undefined";
-pub(crate) const TRAILING_DATA: &str = "trailing-data";
+pub(crate) const APPEARANCE_NOT_CARRIED: &str = "APPEARANCE-NOT-CARRIED";
+pub(crate) const PIXELS_UNDEFINED: &str = "PIXELS-UNDEFINED";
+pub(crate) const TRAILING_DATA: &str = "TRAILING-DATA";
 
-pub(crate) const DEPTH_CHANGED: &str = "depth-changed";
-pub(crate) const METADATA_NOT_CARRIED: &str = "metadata-not-carried";
-pub(crate) const PALETTE_NOT_CARRIED: &str = "palette-not-carried";
-pub(crate) const RESOLUTION_ROUNDED: &str = "resolution-rounded";
-pub(crate) const TRANSPARENCY_AS_ALPHA: &str = "transparency-as-alpha";
+pub(crate) const DEPTH_CHANGED: &str = "DEPTH-CHANGED";
+pub(crate) const METADATA_NOT_CARRIED: &str = "METADATA-NOT-CARRIED";
+pub(crate) const PALETTE_NOT_CARRIED: &str = "PALETTE-NOT-CARRIED";
+pub(crate) const RESOLUTION_ROUNDED: &str = "RESOLUTION-ROUNDED";
+pub(crate) const TRANSPARENCY_AS_ALPHA: &str = "TRANSPARENCY-AS-ALPHA";
 
 /// Why there is no new file.
 #[derive(Debug)]

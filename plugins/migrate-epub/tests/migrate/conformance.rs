@@ -50,7 +50,7 @@ fn every_valid_epub_2_is_upgraded_and_no_valid_book_becomes_invalid() {
         match run(name, &[("deobfuscate", "yes")]) {
             Ok(_) if validity == "invalid" => {}
             Ok(migrated) if name.contains("dtbook") => {
-                migrated.fails("unsupported-content", "DTBook")
+                migrated.fails("UNSUPPORTED-CONTENT", "DTBook")
             }
             Ok(migrated) => {
                 assert_valid_with_the_same_text(name, &migrated);
@@ -74,11 +74,11 @@ fn real_books_stay_valid_when_their_images_are_migrated() {
     let jpeg = [("targets", "image/jpeg=image/png")];
     for name in ["idpf/wasteland-woff-obf.epub", "kb/epub20_minimal.epub"] {
         let migrated = run(name, &jpeg).unwrap();
-        assert_eq!(migrated.places("resource-migrated").len(), 1, "{:?}", migrated.verdict);
+        assert_eq!(migrated.places("RESOURCE-MIGRATED").len(), 1, "{:?}", migrated.verdict);
         assert_valid_with_the_same_text(name, &migrated);
     }
     let untitled = run("opf/lorem-ipsum-calibre.epub", &[]).unwrap();
-    assert_eq!(untitled.places("title-supplied"), ["content.opf"]);
+    assert_eq!(untitled.places("TITLE-SUPPLIED"), ["content.opf"]);
     let renditions = run("jhove/multiple-renditions.epub", &jpeg).unwrap();
     for name in ["META-INF/metadata.xml", "EPUB/mahabharata.opf"] {
         renditions.book().has(name, &[renditions.detail("identifier")]);
@@ -92,6 +92,6 @@ fn real_books_stay_valid_when_their_images_are_migrated() {
 #[test]
 #[ignore = "needs DIGIPROV_CONFORMANCE"]
 fn encrypted_and_ambiguous_books_fail_with_the_reason() {
-    run("kb/epub20_minimal_encryption.epub", &[]).unwrap().fails("encrypted", "pdfMigration.html");
-    run("jhove/zip-duplicate-entry.epub", &[]).unwrap().fails("corrupt", "two entries");
+    run("kb/epub20_minimal_encryption.epub", &[]).unwrap().fails("ENCRYPTED", "pdfMigration.html");
+    run("jhove/zip-duplicate-entry.epub", &[]).unwrap().fails("CORRUPT", "two entries");
 }

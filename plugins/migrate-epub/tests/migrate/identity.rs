@@ -28,7 +28,7 @@ fn fonts_follow_the_identifier_or_come_into_the_clear() {
         with_font("http://ns.adobe.com/pdf/enc#RC", font(&adobe_key, 1024)),
     ] {
         let kept = source.migrate(&[("identifier", "urn:x:new")]);
-        assert_eq!(kept.places("font-reobfuscated"), ["OPS/f.otf"]);
+        assert_eq!(kept.places("FONT-REOBFUSCATED"), ["OPS/f.otf"]);
         assert_eq!(kept.book().0["OPS/f.otf"], font(&Sha1::digest("urn:x:new"), 1040));
         kept.book().has(ENCRYPTION, &[IDPF]);
 
@@ -40,16 +40,16 @@ fn fonts_follow_the_identifier_or_come_into_the_clear() {
 
 #[test]
 fn a_font_under_another_key_and_encrypted_content_fail() {
-    with_font(IDPF, font(b"other", 1040)).migrate(&[]).fails("font-key", "OPS/f.otf");
+    with_font(IDPF, font(b"other", 1040)).migrate(&[]).fails("FONT-KEY", "OPS/f.otf");
     let aes = "http://www.w3.org/2001/04/xmlenc#aes128-cbc";
-    with_font(aes, font(&[], 0)).migrate(&[]).fails("encrypted", "OPS/f.otf");
+    with_font(aes, font(&[], 0)).migrate(&[]).fails("ENCRYPTED", "OPS/f.otf");
 }
 
 #[test]
 fn a_given_identifier_goes_to_one_book() {
     let step = Trial::start(&[("identifier", "urn:x:a&b")]).unwrap();
     let run = |body| migrate(&step, &Book::two(body).zip()).unwrap();
-    run("<p>").fails("not-well-formed", "one.xhtml");
+    run("<p>").fails("NOT-WELL-FORMED", "one.xhtml");
     for first in [run("<p>1</p>"), run("<p>1</p>")] {
         assert_eq!(
             [first.detail("identifier"), first.detail("source-identifier")],
@@ -58,8 +58,8 @@ fn a_given_identifier_goes_to_one_book() {
         first.book().has(NCX, &[r#"content="urn:x:a&amp;b""#]);
         first.book().has(OPF, &[&format!("{OLD_ID}</dc:source>"), "Z</dc:date>"]);
     }
-    run("<p>2</p>").fails("identifier-in-use", "went to the migration of source.epub");
-    Book::two("").migrate(&[("identifier", OLD_ID)]).fails("identifier-in-use", "the source");
+    run("<p>2</p>").fails("IDENTIFIER-IN-USE", "went to the migration of source.epub");
+    Book::two("").migrate(&[("identifier", OLD_ID)]).fails("IDENTIFIER-IN-USE", "the source");
 }
 
 #[test]

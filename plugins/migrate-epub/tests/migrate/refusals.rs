@@ -7,17 +7,17 @@ fn a_book_that_cannot_be_migrated_faithfully_fails_with_the_reason() {
     let with_gif = |body, frames| Book::two(body).item("a.gif", "image/gif", gif(frames));
     let dtbook = Book::two("").edit(OPF, "application/xhtml+xml", "application/x-dtbook+xml");
     for (book, code, why) in [
-        (with_gif("", 2), "image-not-migrated", "several images"),
-        (with_gif("<script>show('a.gif')</script>", 1), "script-reference", "a.gif"),
-        (with_gif(r#"<p data-zoom="../a.gif"/>"#, 1), "output-differs", "OPS/a.gif"),
-        (dtbook, "unsupported-content", "DTBook"),
-        (Book::two("<applet/>"), "unsupported-content", "applet"),
-        (Book::two("<p>&unheard;</p>"), "not-well-formed", "one.xhtml:3"),
-        (Book::two(&"<div>".repeat(300)), "not-well-formed", "256 deep"),
-        (Book::two("").edit(NCX, "Top", " "), "no-table-of-contents", "no label"),
-        (Book::two("").edit(OPF, r#"id="uid""#, ""), "corrupt", "no unique identifier"),
-        (Book::two("").edit(OPF, "2.0", ""), "corrupt", "no known version"),
-        (Book::two("").with("META-INF/sinf.xml", "<a/>"), "encrypted", "DRM"),
+        (with_gif("", 2), "IMAGE-NOT-MIGRATED", "several images"),
+        (with_gif("<script>show('a.gif')</script>", 1), "SCRIPT-REFERENCE", "a.gif"),
+        (with_gif(r#"<p data-zoom="../a.gif"/>"#, 1), "OUTPUT-DIFFERS", "OPS/a.gif"),
+        (dtbook, "UNSUPPORTED-CONTENT", "DTBook"),
+        (Book::two("<applet/>"), "UNSUPPORTED-CONTENT", "applet"),
+        (Book::two("<p>&unheard;</p>"), "NOT-WELL-FORMED", "one.xhtml:3"),
+        (Book::two(&"<div>".repeat(300)), "NOT-WELL-FORMED", "256 deep"),
+        (Book::two("").edit(NCX, "Top", " "), "NO-TABLE-OF-CONTENTS", "no label"),
+        (Book::two("").edit(OPF, r#"id="uid""#, ""), "CORRUPT", "no unique identifier"),
+        (Book::two("").edit(OPF, "2.0", ""), "CORRUPT", "no known version"),
+        (Book::two("").with("META-INF/sinf.xml", "<a/>"), "ENCRYPTED", "DRM"),
     ] {
         book.migrate(&[]).fails(code, why);
     }
@@ -34,9 +34,9 @@ fn a_damaged_container_fails() {
         }
         migrate(&step, &zip).unwrap()
     };
-    swap(b"intact", b"broken").fails("corrupt", "CRC");
-    swap(b"x2PK", b"x1PK").fails("corrupt", "two entries");
-    migrate(&step, &zip[..100]).unwrap().fails("corrupt", "ZIP");
+    swap(b"intact", b"broken").fails("CORRUPT", "CRC");
+    swap(b"x2PK", b"x1PK").fails("CORRUPT", "two entries");
+    migrate(&step, &zip[..100]).unwrap().fails("CORRUPT", "ZIP");
 }
 
 #[test]
@@ -49,7 +49,7 @@ fn no_missing_character_causes_a_panic_or_a_result_that_differs() {
             let mut text = book.text(name).to_owned();
             text.remove(at);
             let migrated = migrate(&step, &book.clone().with(name, &*text).zip()).unwrap();
-            assert!(migrated.places("output-differs").is_empty(), "{text} {:?}", migrated.verdict);
+            assert!(migrated.places("OUTPUT-DIFFERS").is_empty(), "{text} {:?}", migrated.verdict);
         }
     }
 }

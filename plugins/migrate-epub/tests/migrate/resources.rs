@@ -75,6 +75,6 @@ fn options_that_cannot_be_met_stop_the_start() {
 fn signatures_are_left_behind_with_a_warning() {
     let migrated = Book::two("").with("META-INF/signatures.xml", "<signatures/>").migrate(&[]);
     assert_eq!(migrated.verdict.outcome(), Outcome::Warning);
-    assert_eq!(migrated.places("signatures-removed"), ["META-INF/signatures.xml"]);
+    assert_eq!(migrated.places("SIGNATURES-REMOVED"), ["META-INF/signatures.xml"]);
     assert!(!migrated.book().0.contains_key("META-INF/signatures.xml"));
 }

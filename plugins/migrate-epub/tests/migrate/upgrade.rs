@@ -46,7 +46,7 @@ fn a_style_sheet_still_overrides_what_was_an_attribute() {
         .item("a.css", "text/css", ".a { text-align: left } div td { vertical-align: bottom }")
         .migrate(&[]);
     migrated.book().has(PAGE, &[r#"<td class="a">1</td><td style="text-align: right">2"#]);
-    assert_eq!(migrated.places("look-may-differ"), [PAGE]);
+    assert_eq!(migrated.places("LOOK-MAY-DIFFER"), [PAGE]);
 }
 
 #[test]

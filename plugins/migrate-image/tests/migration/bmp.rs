@@ -80,7 +80,7 @@ fn rows_run_either_way() {
 fn bit_fields_are_scaled_and_the_scaling_is_named() {
     let x555 = Bmp::new((1, 1), 16, &[0x10, 0x7C, 0, 0]);
     assert_eq!(stored(&x555), [255, 0, 132]);
-    assert_eq!(migrate(&x555.bytes(), TIFF).codes(), ["depth-changed"]);
+    assert_eq!(migrate(&x555.bytes(), TIFF).codes(), ["DEPTH-CHANGED"]);
     let r565 = Bmp { compression: 3, palette: vec![0xF800, 0x07E0, 0x1F], ..x555 };
     assert_eq!(stored(&r565), [123, 130, 132]);
     let palette = vec![0x3FF0_0000, 0xF_FC00, 0x3FF];
@@ -96,7 +96,7 @@ fn run_lengths_are_decoded() {
     assert_eq!(migrate(&rle4, PNG).png().1, [0xAB, 0xAB, 0xA0, 0x12, 0x34, 0x50]);
     let skipping = migrate(&rle(8, &[0, 2, 4, 1, 1, 6, 0, 1]), PNG);
     assert_eq!(skipping.png().1, [0, 0, 0, 0, 6, 0, 0, 0, 0, 0]);
-    assert_eq!(skipping.codes(), ["pixels-undefined"]);
+    assert_eq!(skipping.codes(), ["PIXELS-UNDEFINED"]);
 }
 
 #[test]
@@ -120,18 +120,18 @@ fn alpha_profile_and_resolution_are_kept() {
 fn what_may_change_the_look_is_a_warning() {
     let stray_alpha = Bmp::new((2, 1), 32, &[0, 0, 0, 7, 0, 0, 0, 8]);
     for bmp in [v4(&[0; 4], 0x2_0000), v4(b"LINK", 0), stray_alpha] {
-        assert_eq!(migrate(&bmp.bytes(), TIFF).codes(), ["appearance-not-carried"]);
+        assert_eq!(migrate(&bmp.bytes(), TIFF).codes(), ["APPEARANCE-NOT-CARRIED"]);
     }
 }
 
 #[test]
 fn damage_is_a_failure() {
     let one = |bits| Bmp::new((1, 1), bits, &[2, 0, 0, 0]);
-    assert_fails(&Bmp { palette: vec![0, 1], ..one(8) }.bytes(), "palette-index");
-    assert_fails(&Bmp { compression: 3, palette: vec![3, 6, 8], ..one(16) }.bytes(), "corrupt");
-    assert_fails(&Bmp { size: (0, 1), ..one(24) }.bytes(), "corrupt");
-    assert_fails(&rle(8, &[9, 1, 0, 1]), "corrupt");
-    assert_fails(&rle(8, &[5, 1, 0, 0]), "truncated");
+    assert_fails(&Bmp { palette: vec![0, 1], ..one(8) }.bytes(), "PALETTE-INDEX");
+    assert_fails(&Bmp { compression: 3, palette: vec![3, 6, 8], ..one(16) }.bytes(), "CORRUPT");
+    assert_fails(&Bmp { size: (0, 1), ..one(24) }.bytes(), "CORRUPT");
+    assert_fails(&rle(8, &[9, 1, 0, 1]), "CORRUPT");
+    assert_fails(&rle(8, &[5, 1, 0, 0]), "TRUNCATED");
     let wrapped = attempt(&Bmp { compression: 5, ..one(24) }.bytes(), TIFF);
     assert!(matches!(wrapped, Err(Unchecked::NotApplicable(_))));
 }

@@ -33,7 +33,7 @@ fn the_palette_is_kept_and_the_verdict_tells_of_the_comparison() {
         run.verdict.details.to_string(),
         r#"format="TIFF"; version="6.0"; result="Pixels identical"; comparison="pixel by pixel"; pixels="4"; compression="none""#
     );
-    assert_eq!((run.verdict.outcome(), run.codes()), (Outcome::Success, vec!["depth-changed"]));
+    assert_eq!((run.verdict.outcome(), run.codes()), (Outcome::Success, vec!["DEPTH-CHANGED"]));
     assert_eq!(run.tag(Tag::ColorMap)[16..20], [2, 5, 8, 11].map(|green| green * 257));
     let (info, samples) = migrate(&plain(), PNG).png();
     assert_eq!((info.palette.as_deref(), samples), (Some(PALETTE), vec![0x10, 0xB0]));
@@ -45,7 +45,7 @@ fn transparency_becomes_alpha_in_tiff_and_stays_in_png() {
     let run = migrate(&source, TIFF);
     assert_eq!(run.tiff_samples(), [1, 2, 3, 255, 4, 5, 6, 0]);
     assert_eq!(run.tag(Tag::ExtraSamples), [2]);
-    assert_eq!(run.codes(), ["transparency-as-alpha", "palette-not-carried", "depth-changed"]);
+    assert_eq!(run.codes(), ["TRANSPARENCY-AS-ALPHA", "PALETTE-NOT-CARRIED", "DEPTH-CHANGED"]);
     assert_eq!(migrate(&source, PNG).png().0.trns.as_deref(), Some(&[255, 0][..]));
 }
 
@@ -66,7 +66,7 @@ fn interlaced_rows_are_put_in_order() {
 fn a_small_frame_keeps_its_place_on_a_clear_screen() {
     let run = migrate(&gif(2, 1, PALETTE, &[Frame { left: 1, ..frame(1, 1, &[2]) }]), TIFF);
     assert_eq!(run.tiff_samples(), [1, 2, 3, 0, 7, 8, 9, 255]);
-    assert_eq!((run.verdict.outcome(), run.codes()[0]), (Outcome::Warning, "pixels-undefined"));
+    assert_eq!((run.verdict.outcome(), run.codes()[0]), (Outcome::Warning, "PIXELS-UNDEFINED"));
 }
 
 #[test]
@@ -76,25 +76,25 @@ fn extensions_are_carried_or_named() {
     let run = migrate(&with_extension(0xFF, &[b"ICCRGBG1012", &profile()[..]].concat()), PNG);
     assert_eq!(run.png().0.icc_profile.unwrap(), profile());
     for (label, body) in [(0xFE, &b"caf\xE9"[..]), (0xFF, b"XMP DataXMP"), (0x77, b"?")] {
-        assert_eq!(migrate(&with_extension(label, body), PNG).codes(), ["metadata-not-carried"]);
+        assert_eq!(migrate(&with_extension(label, body), PNG).codes(), ["METADATA-NOT-CARRIED"]);
     }
-    assert_eq!(migrate(&[plain(), b"more".to_vec()].concat(), PNG).codes(), ["trailing-data"]);
+    assert_eq!(migrate(&[plain(), b"more".to_vec()].concat(), PNG).codes(), ["TRAILING-DATA"]);
 }
 
 #[test]
 fn what_would_be_lost_is_a_failure() {
     let (still, timed) = (frame(1, 1, &[0]), Frame { delay: 5, ..frame(1, 1, &[0]) });
-    assert_fails(&gif(1, 1, PALETTE, &[timed.clone(), timed]), "animation");
-    assert_fails(&gif(1, 1, PALETTE, &[still.clone(), still.clone()]), "further-images");
-    assert_fails(&plain().repeat(2), "further-images");
-    assert_fails(&with_extension(0x01, &[0; 12]), "plain-text");
-    assert_fails(&gif(1, 1, PALETTE, &[Frame { top: 1, ..still }]), "frame-outside-screen");
-    assert_fails(&gif(1, 1, PALETTE, &[frame(1, 1, &[4])]), "palette-index");
-    assert_fails(&gif(1, 1, PALETTE, &[frame(1, 1, &[0, 1])]), "corrupt");
-    assert_fails(&gif(1, 1, PALETTE, &[]), "corrupt");
+    assert_fails(&gif(1, 1, PALETTE, &[timed.clone(), timed]), "ANIMATION");
+    assert_fails(&gif(1, 1, PALETTE, &[still.clone(), still.clone()]), "FURTHER-IMAGES");
+    assert_fails(&plain().repeat(2), "FURTHER-IMAGES");
+    assert_fails(&with_extension(0x01, &[0; 12]), "PLAIN-TEXT");
+    assert_fails(&gif(1, 1, PALETTE, &[Frame { top: 1, ..still }]), "FRAME-OUTSIDE-SCREEN");
+    assert_fails(&gif(1, 1, PALETTE, &[frame(1, 1, &[4])]), "PALETTE-INDEX");
+    assert_fails(&gif(1, 1, PALETTE, &[frame(1, 1, &[0, 1])]), "CORRUPT");
+    assert_fails(&gif(1, 1, PALETTE, &[]), "CORRUPT");
 
     let mut short = gif(2, 2, PALETTE, &[frame(2, 1, &[0, 1])]);
     let descriptor = short.iter().position(|&byte| byte == b',').unwrap();
     short[descriptor + 7] = 2;
-    assert_fails(&short, "truncated");
+    assert_fails(&short, "TRUNCATED");
 }

@@ -59,13 +59,13 @@ fn metadata_is_carried_or_named() {
     assert_eq!(run.tiff().get_tag(Tag::XResolution).unwrap(), Value::Rational(300, 1));
     assert_eq!(run.tiff().get_tag_u8_vec(Tag::IccProfile).unwrap(), profile());
     assert_eq!(run.tiff().get_tag_u8_vec(Tag::Unknown(700)).unwrap(), XMP);
-    assert_eq!(run.codes(), ["metadata-not-carried"; 2]);
+    assert_eq!(run.codes(), ["METADATA-NOT-CARRIED"; 2]);
 
     let run = migrate(&with_metadata(), PNG);
     let (info, _) = run.png();
     assert_eq!(info.exif_metadata.as_deref(), Some(EXIF));
     assert_eq!(info.pixel_dims.unwrap().xppu, 11811);
-    assert_eq!(run.codes(), ["metadata-not-carried", "resolution-rounded"]);
+    assert_eq!(run.codes(), ["METADATA-NOT-CARRIED", "RESOLUTION-ROUNDED"]);
 }
 
 #[test]
@@ -82,17 +82,17 @@ fn a_cut_is_caught_even_behind_an_end_marker() {
 #[test]
 fn data_left_over_in_a_scan_is_caught() {
     let whole = jpeg(ColorType::Rgb, |_| {});
-    assert_fails(&[&whole[..whole.len() - 2], b"left over\xFF\xD9"].concat(), "corrupt");
+    assert_fails(&[&whole[..whole.len() - 2], b"left over\xFF\xD9"].concat(), "CORRUPT");
 }
 
 #[test]
 fn what_would_be_lost_is_a_failure() {
-    assert_eq!(attempt(&jpeg(ColorType::Cmyk, |_| {}), PNG).unwrap().codes(), ["cmyk"]);
-    assert_fails(&jpeg(ColorType::Luma, |_| {}).repeat(2), "further-images");
+    assert_eq!(attempt(&jpeg(ColorType::Cmyk, |_| {}), PNG).unwrap().codes(), ["CMYK"]);
+    assert_fails(&jpeg(ColorType::Luma, |_| {}).repeat(2), "FURTHER-IMAGES");
     let faults: [(Setup, _); 3] = [
-        (|jpeg| jpeg.add_app_segment(2, b"MPF\0".to_vec()).unwrap(), "further-images"),
-        (|jpeg| jpeg.add_app_segment(2, b"ICC_PROFILE\0\x01\x02".to_vec()).unwrap(), "corrupt"),
-        (|jpeg| jpeg.add_icc_profile(&profile()[..150]).unwrap(), "truncated"),
+        (|jpeg| jpeg.add_app_segment(2, b"MPF\0".to_vec()).unwrap(), "FURTHER-IMAGES"),
+        (|jpeg| jpeg.add_app_segment(2, b"ICC_PROFILE\0\x01\x02".to_vec()).unwrap(), "CORRUPT"),
+        (|jpeg| jpeg.add_icc_profile(&profile()[..150]).unwrap(), "TRUNCATED"),
     ];
     for (setup, code) in faults {
         assert_fails(&jpeg(ColorType::Rgb, setup), code);

@@ -50,7 +50,7 @@ fn a_transparent_colour_becomes_alpha() {
     assert_eq!(run.tiff_samples(), [1, 2, 3, 255, 4, 5, 6, 0]);
     let run = migrate(&png((2, 1), ColorType::Grayscale, 2, &[(b"tRNS", &[0, 1])], &[0x60]), TIFF);
     assert_eq!(run.tiff_samples(), [85, 0, 170, 255]);
-    assert_eq!(run.codes(), ["transparency-as-alpha"]);
+    assert_eq!(run.codes(), ["TRANSPARENCY-AS-ALPHA"]);
 }
 
 #[test]
@@ -61,15 +61,15 @@ fn gamma_is_a_warning_and_text_is_not() {
     };
     let (gamma, text) = (outcome(b"gAMA", &[0, 1, 0, 0]), outcome(b"tEXt", b"Title\0Sea"));
     assert_eq!((gamma.0, text.0), (Outcome::Warning, Outcome::Success));
-    assert!(gamma.1.starts_with("appearance-not-carried") && gamma.1.contains("gamma"));
-    assert_eq!(text.1, "metadata-not-carried: not carried over: the text chunk `Title`");
+    assert!(gamma.1.starts_with("APPEARANCE-NOT-CARRIED") && gamma.1.contains("gamma"));
+    assert_eq!(text.1, "METADATA-NOT-CARRIED: not carried over: the text chunk `Title`");
 }
 
 #[test]
 fn what_would_be_lost_is_a_failure() {
-    assert_fails(&grey_with(b"acTL", &[0, 0, 0, 2, 0, 0, 0, 0]), "animation");
-    assert_fails(&grey_with(b"iCCP", b"name\0\0not zlib"), "corrupt");
-    assert_fails(&png((1, 1), ColorType::Indexed, 8, &[(b"PLTE", &[0; 3])], &[1]), "palette-index");
+    assert_fails(&grey_with(b"acTL", &[0, 0, 0, 2, 0, 0, 0, 0]), "ANIMATION");
+    assert_fails(&grey_with(b"iCCP", b"name\0\0not zlib"), "CORRUPT");
+    assert_fails(&png((1, 1), ColorType::Indexed, 8, &[(b"PLTE", &[0; 3])], &[1]), "PALETTE-INDEX");
 }
 
 #[test]

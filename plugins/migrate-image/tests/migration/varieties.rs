@@ -113,7 +113,7 @@ fn damage_causes_no_panic_and_no_faulty_output() {
                 _ => &[("max-pixels", "9999"), ("to", "png")],
             };
             if let Ok(run) = attempt(&damaged, options) {
-                assert!(!run.codes().contains(&"output-differs"), "{:?}", run.verdict);
+                assert!(!run.codes().contains(&"OUTPUT-DIFFERS"), "{:?}", run.verdict);
             }
         }
     }

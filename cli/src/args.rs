@@ -1,11 +1,14 @@
 //! The command line. Each command's own arguments are in its module.
 
 use std::num::NonZero;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand};
+use digiprov_core::plugin::Software;
+use digiprov_core::workflow::{Supplement, XmlRecord};
+use digiprov_core::{Error, Result};
 
-use crate::command::{create, log, plugins, record, run, tools, verify};
+use crate::command::{check, create, log, plugins, record, run, tools, verify};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -35,10 +38,10 @@ pub(crate) struct Arguments {
 pub(crate) enum Command {
     /// Make an AIP from loose files or a SIP: check, identify, validate and migrate
     #[command(after_help = create::INGEST_EXAMPLES)]
-    Ingest(create::Create),
+    Ingest(create::Ingest),
     /// Make a SIP: identification, checksums, and only the steps asked for
     #[command(after_help = create::PACK_EXAMPLES)]
-    Pack(create::Create),
+    Pack(create::Pack),
     /// Run steps on packages, and append their events
     #[command(after_help = run::EXAMPLES)]
     Run(run::Run),
@@ -48,6 +51,12 @@ pub(crate) enum Command {
     /// Check fixity, completeness and seals; changes nothing
     #[command(after_help = verify::EXAMPLES)]
     Verify(verify::Verify),
+    /// Check conformance to a profile, rule by rule; changes nothing
+    #[command(after_help = check::EXAMPLES)]
+    Check(check::Check),
+    /// Make a DIP: the newest version of each file, with its history
+    #[command(after_help = create::DISSEMINATE_EXAMPLES)]
+    Disseminate(create::Disseminate),
     /// Show the history of packages
     #[command(after_help = log::EXAMPLES)]
     Log(log::Log),
@@ -83,6 +92,9 @@ pub(crate) struct Global {
 #[derive(Args, Default)]
 #[command(next_help_heading = "Steps")]
 pub(crate) struct Steps {
+    /// The submission agreement whose terms apply
+    #[arg(long, value_name = "FILE")]
+    pub(crate) agreement: Option<PathBuf>,
     /// A workflow file in place of the default chain
     #[arg(long, value_name = "FILE")]
     pub(crate) workflow: Option<PathBuf>,
@@ -95,6 +107,44 @@ pub(crate) struct Steps {
     /// Set an option of a step (repeats)
     #[arg(long, value_name = "STEP.KEY=VALUE")]
     pub(crate) set: Vec<String>,
+}
+
+/// Metadata to add.
+#[derive(Args, Default)]
+#[command(next_help_heading = "Metadata")]
+pub(crate) struct Metadata {
+    /// An ONIX, MODS, MARCXML or other record to wrap in the METS, about one file or the package (repeats)
+    #[arg(long, value_name = "[FILE=]XML")]
+    record: Vec<String>,
+    /// The same, but kept as a file that the METS refers to (repeats)
+    #[arg(long, value_name = "[FILE=]XML")]
+    record_file: Vec<String>,
+    /// The USE of a new file, such as no-file-format-validation (repeats)
+    #[arg(long = "use", value_name = "FILE=USE")]
+    usage: Vec<String>,
+}
+
+impl Metadata {
+    pub(crate) fn read(&self) -> Result<Supplement> {
+        let mut supplement = Supplement::default();
+        let wrapped = self.record.iter().map(|given| (given, XmlRecord::wrapped as fn(&Path) -> _));
+        for (given, read) in
+            wrapped.chain(self.record_file.iter().map(|given| (given, XmlRecord::referenced as _)))
+        {
+            let (about, file) = given
+                .split_once('=')
+                .filter(|_| !Path::new(given).exists())
+                .map_or((None, &**given), |(about, file)| (Some(about.into()), file));
+            supplement.records.push((about, read(Path::new(file))?));
+        }
+        for given in &self.usage {
+            let (file, usage) = given
+                .rsplit_once('=')
+                .ok_or_else(|| Error::usage(format!("--use {given}: expected FILE=USE")))?;
+            supplement.usage.push((file.into(), usage.to_owned()));
+        }
+        Ok(supplement)
+    }
 }
 
 /// In whose name events are recorded.
@@ -120,6 +170,16 @@ pub(crate) struct Signing {
 
 pub(crate) fn name(text: &str) -> Result<String, &'static str> {
     Some(text.trim().to_owned()).filter(|name| !name.is_empty()).ok_or("it is empty")
+}
+
+pub(crate) fn program(text: &str) -> Result<Software, &'static str> {
+    let versioned = text
+        .trim()
+        .rsplit_once(' ')
+        .filter(|(_, version)| version.contains(|c: char| c.is_ascii_digit()));
+    versioned
+        .map(|(name, version)| Software::new(name.trim(), version))
+        .ok_or("expected a name, a space and a version")
 }
 
 #[cfg(test)]

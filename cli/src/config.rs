@@ -6,7 +6,7 @@ use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
 use digiprov_core::plugin::{Fields, Registry};
-use digiprov_core::workflow::OptionTable;
+use digiprov_core::workflow::{Isni, OptionTable};
 use digiprov_core::{Result, TomlFile};
 use serde::Deserialize;
 use toml::Spanned;
@@ -21,6 +21,7 @@ pub(crate) struct Config {
     #[serde(rename = "version")]
     _version: Option<u32>,
     pub(crate) creator: Option<String>,
+    pub(crate) creator_isni: Option<Isni>,
     pub(crate) operator: Option<String>,
     pub(crate) jobs: Option<NonZero<u16>>,
     pub(crate) workflow: Option<PathBuf>,

@@ -4,6 +4,7 @@ mod args;
 mod command;
 mod config;
 mod registry;
+mod rejection;
 mod scaffold;
 mod status;
 mod view;

@@ -18,6 +18,8 @@ pub mod tool;
 pub use digiprov_vocabularies as vocabularies;
 
 #[cfg(feature = "engine")]
+mod agreement;
+#[cfg(feature = "engine")]
 mod error;
 #[cfg(feature = "engine")]
 mod mets;
@@ -36,6 +38,7 @@ mod xml;
 
 #[cfg(feature = "engine")]
 pub use {
+    agreement::Agreement,
     error::{Error, ErrorKind, Result},
     toml_file::TomlFile,
 };

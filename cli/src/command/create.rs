@@ -1,77 +1,208 @@
-//! `ingest` and `pack`.
+//! `ingest`, `pack` and `disseminate`.
 
 use std::path::PathBuf;
 use std::slice;
 
-use clap::Args;
-use digiprov_core::Result;
+use clap::{Args, ValueEnum};
+use digiprov_core::plugin::Software;
 use digiprov_core::profile::Profile;
-use digiprov_core::workflow::{Engine, NewPackage, Plan, Report};
+use digiprov_core::workflow::{self, Engine, Isni, NewPackage, Options, Plan, Report, Versions};
+use digiprov_core::{Error, Result};
 
 use super::Context;
-use crate::args::{self, Agents, Signing, Steps};
+use crate::args::{self, Agents, Metadata, Signing, Steps};
+use crate::rejection;
 use crate::status::Status;
 
 pub(crate) const INGEST_EXAMPLES: &str = "\
 Examples:
   digiprov ingest delivery/ -o aip --creator 'City Archives'
   digiprov ingest delivery/ -o aip --skip migrate-image --set fixity.algorithm=sha512
-  digiprov ingest sip/ -o aip --workflow ours.toml";
+  digiprov ingest sip.zip -o aip --agreement agreement.toml";
 
 pub(crate) const PACK_EXAMPLES: &str = "\
 Examples:
-  digiprov pack book.epub -o sip --creator 'City Library'
-  digiprov pack books/ -o sip --step epubcheck";
+  digiprov pack book.epub book.pdf -o sip --creator 'City Library' --record onix.xml
+  digiprov pack books/ -o sip --step epubcheck
+  digiprov pack book.epub -o sip-2 --status modified --previous sip";
 
+pub(crate) const DISSEMINATE_EXAMPLES: &str = "\
+Examples:
+  digiprov disseminate aip -o dip
+  digiprov disseminate aip -o dip.zip --originals";
+
+/// What every command that makes a package takes.
 #[derive(Args)]
-pub(crate) struct Create {
-    /// Files and folders, or one bag or SIP. They are never changed
-    #[arg(required = true, value_name = "SOURCE")]
-    sources: Vec<PathBuf>,
+struct Output {
     /// The package to make
     #[arg(long, short, value_name = "PACKAGE")]
     output: PathBuf,
-    /// The rules to write by [default: what a SIP declares, else iso-22424]
+    /// The rules to write by [default: what the source declares, else iso-22424]
     #[arg(long, value_name = "NAME")]
     profile: Option<Profile>,
-    /// The package's title [default: the name of the first source]
+    /// The package's title [default: that of its one publication, else the first source's name]
     #[arg(long, value_name = "TEXT", value_parser = args::name)]
     title: Option<String>,
+    /// The package's identifier, its OBJID [default: a new UUID]
+    #[arg(long, value_name = "ID", value_parser = args::name)]
+    id: Option<String>,
+    /// The ISNI of the creator
+    #[arg(long, value_name = "ISNI")]
+    creator_isni: Option<Isni>,
+}
+
+#[derive(Args)]
+pub(crate) struct Ingest {
+    /// Files and folders, or one bag or SIP. They are never changed
+    #[arg(required = true, value_name = "SOURCE")]
+    sources: Vec<PathBuf>,
+    #[command(flatten)]
+    output: Output,
     /// Take a folder as loose files even if it has a mets.xml
     #[arg(long)]
     loose: bool,
+    /// The reading system that is recommended for the publications
+    #[arg(long, value_name = "'NAME VERSION'", value_parser = args::program)]
+    reading_system: Option<Software>,
     #[command(flatten)]
     steps: Steps,
+    #[command(flatten)]
+    metadata: Metadata,
     #[command(flatten)]
     agents: Agents,
 }
 
-impl Create {
-    pub(crate) fn ingest(&self, context: &Context) -> Result<Status> {
-        let plan = context.plan(&self.steps, |choices| choices.makes_package = true)?;
-        self.make(context, plan, Engine::ingest)
-    }
+#[derive(Args)]
+pub(crate) struct Pack {
+    /// Files and folders, in the order of their publications. They are never changed
+    #[arg(required = true, value_name = "SOURCE")]
+    sources: Vec<PathBuf>,
+    #[command(flatten)]
+    output: Output,
+    /// Describe the sources, and leave them out
+    #[arg(long)]
+    metadata_only: bool,
+    /// What the SIP is to one that was sent before
+    #[arg(long, ignore_case = true, default_value = "new")]
+    status: RecordStatus,
+    /// The package that it corrects or replaces
+    #[arg(long, value_name = "PACKAGE")]
+    previous: Option<PathBuf>,
+    /// The organisation that submits it, if not the creator
+    #[arg(long, value_name = "NAME", value_parser = args::name)]
+    submitter: Option<String>,
+    /// The ISNI of the submitter
+    #[arg(long, value_name = "ISNI", requires = "submitter")]
+    submitter_isni: Option<Isni>,
+    /// The reading system that is recommended for the publications
+    #[arg(long, value_name = "'NAME VERSION'", value_parser = args::program)]
+    reading_system: Option<Software>,
+    #[command(flatten)]
+    steps: Steps,
+    #[command(flatten)]
+    metadata: Metadata,
+    #[command(flatten)]
+    agents: Agents,
+}
 
-    pub(crate) fn pack(&self, context: &Context) -> Result<Status> {
+#[derive(Clone, Copy, ValueEnum)]
+enum RecordStatus {
+    /// There was none
+    New,
+    /// It corrects one that was rejected
+    Modified,
+    /// It replaces one that was archived
+    Replacement,
+}
+
+#[derive(Args)]
+pub(crate) struct Disseminate {
+    /// A package's folder or archive, or its METS file
+    #[arg(value_name = "AIP")]
+    source: PathBuf,
+    #[command(flatten)]
+    output: Output,
+    /// The files as they were received, in place of their newest versions
+    #[arg(long)]
+    originals: bool,
+    /// The records alone, with no files
+    #[arg(long)]
+    metadata_only: bool,
+    #[command(flatten)]
+    agents: Agents,
+}
+
+impl Ingest {
+    pub(crate) fn run(&self, context: &Context) -> Result<Status> {
+        let plan = context.plan(&self.steps, |choices| choices.makes_package = true)?;
+        let mut options = context.options(&self.agents, &Signing::default());
+        options.supplement = self.metadata.read()?;
+        let mut new = self.output.describe(&self.sources, context);
+        (new.loose, new.reading_system) = (self.loose, self.reading_system.clone());
+        make(context, plan, options, &new, |engine| {
+            let report = engine.ingest(&new)?;
+            if report.rejected {
+                rejection::write(&new, &report)?;
+            }
+            Ok(report)
+        })
+    }
+}
+
+impl Pack {
+    pub(crate) fn run(&self, context: &Context) -> Result<Status> {
         let plan = context.plan(&self.steps, |choices| {
-            choices.makes_package = true;
+            (choices.makes_package, choices.only_as_asked) = (true, true);
             if self.steps.workflow.is_none() {
                 choices.steps.get_or_insert_default();
             }
         })?;
-        self.make(context, plan, Engine::pack)
+        let mut options = context.options(&self.agents, &Signing::default());
+        options.supplement = self.metadata.read()?;
+        let mut new = self.output.describe(&self.sources, context);
+        (new.metadata_only, new.previous) = (self.metadata_only, self.previous.clone());
+        new.submitter = self.submitter.clone().map(|name| (name, self.submitter_isni.clone()));
+        new.reading_system.clone_from(&self.reading_system);
+        new.status = match self.status {
+            RecordStatus::New => workflow::Status::New,
+            RecordStatus::Modified => workflow::Status::Modified,
+            RecordStatus::Replacement => workflow::Status::Replacement,
+        };
+        make(context, plan, options, &new, |engine| engine.pack(&new))
     }
+}
 
-    fn make(
-        &self,
-        context: &Context,
-        plan: Plan,
-        make: fn(&Engine, &NewPackage) -> Result<Report>,
-    ) -> Result<Status> {
-        let mut new = NewPackage::new(self.sources.clone(), self.output.clone());
-        (new.profile, new.title, new.loose) = (self.profile, self.title.clone(), self.loose);
-        let engine =
-            Engine::start(plan, context.options(&self.agents, &Signing::default()), &new.check()?)?;
-        Ok(context.each(slice::from_ref(&self.output), |_| make(&engine, &new)))
+impl Disseminate {
+    pub(crate) fn run(&self, context: &Context) -> Result<Status> {
+        let mut new = self.output.describe(slice::from_ref(&self.source), context);
+        new.metadata_only = self.metadata_only;
+        let versions = if self.originals { Versions::Originals } else { Versions::Newest };
+        let options = context.options(&self.agents, &Signing::default());
+        make(context, Plan::default(), options, &new, |engine| engine.disseminate(&new, versions))
     }
+}
+
+impl Output {
+    fn describe(&self, sources: &[PathBuf], context: &Context) -> NewPackage {
+        let mut new = NewPackage::new(sources.to_vec(), self.output.clone());
+        (new.profile, new.title, new.identifier) =
+            (self.profile, self.title.clone(), self.id.clone());
+        new.creator_isni =
+            self.creator_isni.clone().or_else(|| context.config.creator_isni.clone());
+        new
+    }
+}
+
+fn make(
+    context: &Context,
+    plan: Plan,
+    options: Options,
+    new: &NewPackage,
+    job: impl Fn(&Engine) -> Result<Report>,
+) -> Result<Status> {
+    if new.creator_isni.is_some() && options.creator.is_none() {
+        return Err(Error::usage("an ISNI needs the name that it stands for; add --creator"));
+    }
+    let engine = Engine::start(plan, options, &new.check()?)?;
+    Ok(context.each(slice::from_ref(&new.output), |_| job(&engine)))
 }

@@ -31,11 +31,7 @@ impl Log {
         let mut json = context.global.json.then(|| JsonList::begin("events"));
         let mut show = |path: &Path| -> Result<Status> {
             let package = Package::open(path)?;
-            let files = package
-                .files()
-                .iter()
-                .filter_map(|file| Some((file.object.as_ref()?.value.as_str(), file.name())));
-            let history = History { path, files: files.collect(), package: &package };
+            let history = History { path, names: package.object_names(), package: &package };
             package.for_each_event(|event| {
                 match &mut json {
                     Some(json) => json.push(&history.to_json(&event)),
@@ -57,7 +53,7 @@ impl Log {
 struct History<'a> {
     path: &'a Path,
     package: &'a Package,
-    files: HashMap<&'a str, String>,
+    names: HashMap<&'a str, String>,
 }
 
 impl History<'_> {
@@ -68,8 +64,7 @@ impl History<'_> {
     }
 
     fn file(&self, link: &Link) -> Option<String> {
-        let named = || self.package.object(&link.identifier)?.original_name.clone();
-        self.files.get(link.identifier.value.as_str()).cloned().or_else(named)
+        self.names.get(link.identifier.value.as_str()).cloned()
     }
 
     fn print(&self, event: &Event) {

@@ -1,5 +1,6 @@
 //! One module for each command, and what they share.
 
+pub(crate) mod check;
 pub(crate) mod create;
 pub(crate) mod log;
 pub(crate) mod plugins;
@@ -14,7 +15,7 @@ use std::path::{Path, PathBuf};
 use digiprov_core::plugin::Registry;
 use digiprov_core::vocabularies::Outcome;
 use digiprov_core::workflow::{Choices, Options, Plan, Workflow};
-use digiprov_core::{ErrorKind, Result};
+use digiprov_core::{Agreement, ErrorKind, Result};
 use serde::Serialize;
 
 use crate::args::{Agents, Arguments, Command, Global, Signing, Steps};
@@ -29,8 +30,10 @@ pub(crate) fn run(Arguments { command, global }: Arguments) -> Result<Status> {
         let _ = rayon::ThreadPoolBuilder::new().num_threads(jobs).build_global();
     }
     match command {
-        Command::Ingest(create) => create.ingest(&context),
-        Command::Pack(create) => create.pack(&context),
+        Command::Ingest(ingest) => ingest.run(&context),
+        Command::Pack(pack) => pack.run(&context),
+        Command::Disseminate(disseminate) => disseminate.run(&context),
+        Command::Check(check) => check.run(&context),
         Command::Run(run) => run.run(&context),
         Command::Record(record) => record.run(&context),
         Command::Verify(verify) => Ok(verify.run(&context)),
@@ -74,6 +77,10 @@ impl Context {
         Ok((registry, refusals.len()))
     }
 
+    fn agreement(&self, named: Option<&Path>, plugins: &Registry) -> Result<Option<Agreement>> {
+        named.map(|path| Agreement::read(path, plugins)).transpose()
+    }
+
     /// `prepare` has the last word on the choices.
     fn plan(&self, steps: &Steps, prepare: impl FnOnce(&mut Choices)) -> Result<Plan> {
         let plugins = self.registry()?;
@@ -83,6 +90,7 @@ impl Context {
         choices.steps = Some(steps.steps.clone()).filter(|steps| !steps.is_empty());
         (choices.skip, choices.set) = (steps.skip.clone(), steps.set.clone());
         choices.standing = self.config.options(&plugins)?;
+        choices.agreement = self.agreement(steps.agreement.as_deref(), &plugins)?;
         prepare(&mut choices);
         Plan::new(&registry::default_workflow(&plugins)?, &plugins, &choices)
     }

@@ -45,7 +45,7 @@ pub(crate) struct Record {
     #[arg(long, alias = "organization", value_name = "NAME", group = "doer", value_parser = args::name)]
     organisation: Vec<String>,
     /// The program that did it, with its version (repeats)
-    #[arg(long, value_name = "'NAME VERSION'", group = "doer", value_parser = program)]
+    #[arg(long, value_name = "'NAME VERSION'", group = "doer", value_parser = args::program)]
     program: Vec<Software>,
     /// A file that it concerns (repeats) [default: the whole package]
     #[arg(long, value_name = "PATH")]
@@ -114,16 +114,6 @@ impl Record {
             }
         }
     }
-}
-
-fn program(text: &str) -> Result<Software, &'static str> {
-    let versioned = text
-        .trim()
-        .rsplit_once(' ')
-        .filter(|(_, version)| version.contains(|c: char| c.is_ascii_digit()));
-    versioned
-        .map(|(name, version)| Software::new(name.trim(), version))
-        .ok_or("expected a name, a space and a version")
 }
 
 /// A time without a zone is local. A day is its midnight in UTC, so that it reads the same anywhere.

@@ -7,7 +7,7 @@ use digiprov_core::Result;
 use digiprov_core::workflow::Engine;
 
 use super::Context;
-use crate::args::{Agents, Signing, Steps};
+use crate::args::{Agents, Metadata, Signing, Steps};
 use crate::status::Status;
 
 pub(crate) const EXAMPLES: &str = "\
@@ -24,6 +24,8 @@ pub(crate) struct Run {
     #[command(flatten)]
     steps: Steps,
     #[command(flatten)]
+    metadata: Metadata,
+    #[command(flatten)]
     agents: Agents,
     #[command(flatten)]
     signing: Signing,
@@ -33,7 +35,9 @@ impl Run {
     pub(crate) fn run(&self, context: &Context) -> Result<Status> {
         let Some(first) = self.packages.first() else { return Ok(Status::Done) };
         let plan = context.plan(&self.steps, |_| ())?;
-        let engine = Engine::start(plan, context.options(&self.agents, &self.signing), first)?;
+        let mut options = context.options(&self.agents, &self.signing);
+        options.supplement = self.metadata.read()?;
+        let engine = Engine::start(plan, options, first)?;
         Ok(context.each(&self.packages, |package| engine.run(package)))
     }
 }

@@ -87,14 +87,9 @@ fn tallies(report: &Report) {
         let counts = [tally.success, tally.warning, tally.failure, tally.unknown];
         let [success, warning, failure, unknown] = counts
             .map(|count| format!("{:>7}", if count == 0 { "-".into() } else { count.to_string() }));
-        table.row([
-            &tally.step,
-            &tally.agent,
-            &success,
-            &warning,
-            &failure,
-            &format!("   {unknown}"),
-        ]);
+        let step =
+            if tally.inner { format!("{} (in EPUBs)", tally.step) } else { tally.step.clone() };
+        table.row([&step, &tally.agent, &success, &warning, &failure, &format!("   {unknown}")]);
     }
     table.print();
 }

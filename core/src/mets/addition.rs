@@ -1,5 +1,8 @@
+use std::path::PathBuf;
+
+use crate::package::PackagePath;
 use crate::plugin::Checksum;
-use crate::premis::{Agent, Event, Link, Object, Version};
+use crate::premis::{Agent, Event, Link, Object, Rights, Version};
 use crate::xml::Element;
 
 /// Everything that one commit adds to a document.
@@ -27,7 +30,12 @@ pub(crate) struct Identity {
 
 pub(crate) struct NewFile {
     pub(crate) id: String,
+    pub(crate) path: PackagePath,
     pub(crate) href: String,
+    /// Where its bytes are until the commit.
+    pub(crate) content: PathBuf,
+    /// The publication that it is a representation of.
+    pub(crate) publication: Option<Publication>,
     pub(crate) mime: String,
     pub(crate) size: u64,
     pub(crate) checksums: Vec<Checksum>,
@@ -40,6 +48,21 @@ pub(crate) struct NewFile {
     pub(crate) unmapped: Option<String>,
     /// `stream` elements.
     pub(crate) streams: Vec<Element>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Publication {
+    /// What tells it from the others, and orders them.
+    pub(crate) number: usize,
+    pub(crate) title: String,
+}
+
+impl Addition {
+    /// Takes the files out, and leaves all that is said of them to the package as a whole.
+    pub(crate) fn leave_out_files(&mut self) -> Vec<NewFile> {
+        self.sections.iter_mut().for_each(|section| section.owners = vec![Owner::Package]);
+        std::mem::take(&mut self.files)
+    }
 }
 
 pub(crate) struct NewSection {
@@ -61,6 +84,7 @@ pub(crate) enum Record {
     Object(Box<Object>),
     Event(Box<Event>),
     Agent(Box<Agent>),
+    Rights(Box<Rights>),
     /// Metadata in another schema. `holder` is an `mdWrap` with its content, or an `mdRef`.
     Other {
         kind: SectionKind,
@@ -112,6 +136,7 @@ impl Record {
         match self {
             Self::Object(_) => SectionKind::Technical,
             Self::Event(_) | Self::Agent(_) => SectionKind::Provenance,
+            Self::Rights(_) => SectionKind::Rights,
             Self::Other { kind, .. } => *kind,
         }
     }
@@ -122,8 +147,56 @@ impl Record {
             Self::Object(_) => "object",
             Self::Event(_) => "event",
             Self::Agent(_) => "agent",
+            Self::Rights(_) => "rights",
             Self::Other { kind: SectionKind::Descriptive, .. } => "description",
             Self::Other { .. } => "metadata",
         }
+    }
+
+    /// Metadata of this `MDTYPE` and version, wrapped.
+    pub(crate) fn wrapped(
+        kind: SectionKind,
+        md_type: &str,
+        version: Option<&str>,
+        content: Vec<Element>,
+    ) -> Self {
+        let holder = typed(Element::new("mdWrap"), md_type).attr_if("MDTYPEVERSION", version);
+        Self::Other { kind, holder: holder.with(Element::new("xmlData").with_all(content)) }
+    }
+
+    /// Elements with the prefix `dc`, wrapped. `label` says what they describe.
+    pub(crate) fn dublin_core(elements: Vec<Element>, label: Option<&str>) -> Self {
+        let holder = Element::new("mdWrap")
+            .attr("MDTYPE", "DC")
+            .attr("MDTYPEVERSION", "1.1")
+            .attr_if("LABEL", label);
+        let content =
+            Element::new("xmlData").declaring("dc", crate::workflow::DC).with_all(elements);
+        Self::Other { kind: SectionKind::Descriptive, holder: holder.with(content) }
+    }
+}
+
+/// Sets `MDTYPE`, by way of `OTHERMDTYPE` where METS does not list the type.
+pub(crate) fn typed(holder: Element, md_type: &str) -> Element {
+    const LISTED: &[&str] = &[
+        "DC",
+        "DDI",
+        "EAC-CPF",
+        "EAD",
+        "FGDC",
+        "LIDO",
+        "LOM",
+        "MARC",
+        "METSRIGHTS",
+        "MODS",
+        "NISOIMG",
+        "TEIHDR",
+        "TEXTMD",
+        "VRA",
+    ];
+    if LISTED.contains(&md_type) || md_type.starts_with("PREMIS") {
+        holder.attr("MDTYPE", md_type)
+    } else {
+        holder.attr("MDTYPE", "OTHER").attr("OTHERMDTYPE", md_type)
     }
 }

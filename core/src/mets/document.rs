@@ -39,6 +39,8 @@ pub(crate) struct FileEntry {
     pub(crate) owner_id: Option<String>,
     /// Its `ADMID` or `MDID`.
     pub(crate) links: String,
+    /// Its `DMDID`.
+    pub(crate) descriptions: String,
     pub(super) links_slot: Slot,
     pub(super) descriptions_slot: Slot,
     /// The `amdSec` of the first section that it links to.

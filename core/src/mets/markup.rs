@@ -115,6 +115,7 @@ impl Markup<'_> {
             }
             Record::Event(event) => Some(event.to_xml(self.premis)),
             Record::Agent(agent) => Some(agent.to_xml(self.premis)),
+            Record::Rights(rights) => Some(rights.to_xml()),
             Record::Other { .. } => None,
         }
     }

@@ -3,7 +3,7 @@ use std::path::Path;
 
 use super::seal;
 use crate::Result;
-use crate::premis::{Agent, Event, Object, Version};
+use crate::premis::{Agent, Event, Object, Rights, Version};
 use crate::xml::{Element, Reader, Tag, Token};
 
 /// Who is handed each event as it is read, if anyone.
@@ -13,6 +13,7 @@ pub(crate) type Events<'a> = Option<&'a mut dyn FnMut(Event) -> Result<()>>;
 #[derive(Default)]
 pub(crate) struct Records {
     pub(crate) objects: Vec<Held<Object>>,
+    pub(crate) rights: Vec<Held<Rights>>,
     /// By each of their identifiers' values.
     pub(crate) agents: HashMap<String, Agent>,
     pub(super) seals: Vec<Event>,
@@ -103,6 +104,9 @@ impl SectionReader<'_> {
     ) -> Result<()> {
         match &*element.name {
             "object" => records.objects.push(self.held(Object::read(element))),
+            "rights" => {
+                records.rights.extend(Rights::read_all(element).map(|rights| self.held(rights)))
+            }
             "agent" => {
                 for value in element.texts("agentIdentifier/agentIdentifierValue") {
                     records.agents.entry(value).or_insert_with(|| Agent::read(element));

@@ -318,6 +318,7 @@ fn file_entry(tag: &Tag<'_>, links: &str, usage: Option<&str>) -> FileEntry {
         usage: usage.map(str::to_owned),
         owner_id: owned("OWNERID"),
         links: owned(links).unwrap_or_default(),
+        descriptions: owned("DMDID").unwrap_or_default(),
         links_slot: tag.slot(links),
         descriptions_slot: tag.slot("DMDID"),
         shelf: None,

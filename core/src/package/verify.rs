@@ -1,6 +1,6 @@
 //! Is every file there, unchanged, and nothing else?
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::fmt;
 use std::path::Path;
 
@@ -54,15 +54,19 @@ pub enum ProblemKind {
     Unchecked,
     /// It is there under another spelling of its name.
     Renamed,
+    /// It breaks a rule of its profile, or a term of the agreement.
+    Breach,
+    /// It departs from what its profile recommends.
+    Departure,
 }
 
 impl ProblemKind {
     /// What it makes of the verification.
     pub fn outcome(self) -> Outcome {
         match self {
-            Self::Changed | Self::Missing | Self::Extra => Outcome::Failure,
+            Self::Changed | Self::Missing | Self::Extra | Self::Breach => Outcome::Failure,
             Self::Unchecked => Outcome::Unknown,
-            Self::Renamed => Outcome::Warning,
+            Self::Renamed | Self::Departure => Outcome::Warning,
         }
     }
 }
@@ -158,6 +162,7 @@ impl Package {
         Error::unless_interrupted()?;
         let intact = expected.len() - found.len();
         problems.extend(found);
+        self.look_inside(&mut problems);
         problems.extend(
             self.notices
                 .iter()
@@ -168,6 +173,27 @@ impl Package {
             (a.kind, &a.file) == (b.kind, &b.file) && a.kind == ProblemKind::Missing
         });
         Ok(Verification { intact, problems, seals: self.seals() })
+    }
+
+    /// Names the resources that differ in each changed EPUB.
+    fn look_inside(&self, problems: &mut [Problem]) {
+        let mut changed: HashMap<_, _> = problems
+            .iter_mut()
+            .filter(|problem| problem.kind == ProblemKind::Changed)
+            .map(|problem| (problem.file.clone(), problem))
+            .collect();
+        let parts = if changed.is_empty() { HashMap::new() } else { self.parts() };
+        for (file, parts) in
+            self.files.iter().filter_map(|file| Some((file, parts.get(file.object.as_ref()?)?)))
+        {
+            if let Some(problem) = changed.remove(&file.name()) {
+                problem.detail = format!(
+                    "{}; {}",
+                    super::parts::changes_inside(&file.path.under(self.folder()), parts),
+                    problem.detail
+                );
+            }
+        }
     }
 
     /// What is in the package's folder and not in its METS.

@@ -85,6 +85,11 @@ impl Workspace {
         Ok(folder.trying_to("write in", &self.path)?.keep())
     }
 
+    /// A folder for one package's passing files, which goes when it is dropped.
+    pub(crate) fn scratch(&self) -> Result<tempfile::TempDir> {
+        tempfile::TempDir::new_in(&self.path).trying_to("write in", &self.path)
+    }
+
     /// The folder that is still there when the same command is run again after a kill.
     pub(crate) fn kept(&self) -> Result<PathBuf> {
         let kept = self.path.join(KEPT);

@@ -1,5 +1,6 @@
 use std::path::PathBuf;
 
+use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use super::{EventType, Fields, Input};
@@ -24,6 +25,10 @@ pub struct Description {
     /// The options that it has.
     #[serde(default)]
     pub parameters: Vec<Parameter>,
+    /// For a migrator: the media types that it can make, each with the options that choose it. An
+    /// agreement finds its migrations by these.
+    #[serde(default)]
+    pub targets: IndexMap<String, Fields>,
     /// For a library: whether it must open network connections.
     #[serde(default)]
     pub network: bool,
@@ -48,6 +53,7 @@ impl Description {
             event_type: None,
             formats: any_format(),
             parameters: Vec::new(),
+            targets: IndexMap::new(),
             network: false,
             reads: Vec::new(),
             installation: None,
@@ -70,6 +76,13 @@ impl Description {
     #[must_use]
     pub fn parameter(mut self, parameter: Parameter) -> Self {
         self.parameters.push(parameter);
+        self
+    }
+
+    /// Adds a media type that it makes when it has these options.
+    #[must_use]
+    pub fn target(mut self, mime: impl Into<String>, options: &[(&str, &str)]) -> Self {
+        self.targets.insert(mime.into(), options.iter().copied().collect());
         self
     }
 

@@ -57,8 +57,16 @@ impl Input {
     }
 
     /// Whether the file fits a pattern: `*`, a media type, `image/*`, a PUID, or an extension
-    /// such as `.epub`.
+    /// such as `.epub`. Any of them may be followed by `; version=1.4`, where `3` takes in `3.0`.
     pub fn matches(&self, pattern: &str) -> bool {
+        if let Some((pattern, wanted)) = pattern.split_once("; version=") {
+            let version = self
+                .format
+                .as_ref()
+                .and_then(|format| format.version.as_deref()?.strip_prefix(wanted));
+            return self.matches(pattern)
+                && version.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'));
+        }
         if let Some(extension) = pattern.strip_prefix('.') {
             return self.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension));
         }
@@ -110,6 +118,14 @@ impl Format {
             charset: charset.map(|name| name.trim_matches('"').to_owned()),
             ..Self::new(mime)
         })
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.mime)?;
+        self.version.iter().try_for_each(|version| write!(f, " {version}"))?;
+        self.puid.iter().try_for_each(|puid| write!(f, " ({puid})"))
     }
 }
 

@@ -47,6 +47,9 @@ impl Registry {
 /// A format pattern, if it has a shape that can match; else what is wrong. A slip here would leave
 /// files unchecked without a word.
 pub(crate) fn check_pattern(pattern: &str) -> Result<&str, String> {
+    if let Some((format, _)) = pattern.split_once("; version=") {
+        return check_pattern(format).map(|_| pattern);
+    }
     const FAMILIES: &[&str] = &[
         "application",
         "audio",

@@ -1,10 +1,11 @@
-//! The PREMIS entities: [`Object`], [`Event`] and [`Agent`], read and written in versions 2 and 3.
+//! The PREMIS entities: [`Object`], [`Event`], [`Agent`] and [`Rights`], read and written in versions 2 and 3.
 //!
 //! Terms are kept as text, since other systems' records use vocabularies of their own.
 
 mod agent;
 mod event;
 mod object;
+mod rights;
 
 use chrono::{DateTime, SecondsFormat, Utc};
 use serde::Serialize;
@@ -12,6 +13,7 @@ use serde::Serialize;
 pub use agent::Agent;
 pub use event::Event;
 pub use object::{Category, Object, Relationship};
+pub use rights::{Grant, Period, Rights};
 
 use crate::xml::Element;
 
@@ -63,7 +65,8 @@ pub struct Identifier {
 }
 
 impl Identifier {
-    pub(crate) fn new(kind: impl Into<String>, value: impl Into<String>) -> Self {
+    /// An identifier in a system.
+    pub fn new(kind: impl Into<String>, value: impl Into<String>) -> Self {
         Self { kind: kind.into(), value: value.into() }
     }
 

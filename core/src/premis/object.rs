@@ -1,7 +1,7 @@
 use digiprov_vocabularies::{RelationshipSubType, RelationshipType, formats};
 
 use super::{Identifier, Version, names};
-use crate::plugin::{Checksum, Fields, Format};
+use crate::plugin::{Checksum, Fields, Format, Software};
 use crate::xml::Element;
 
 /// What kind of thing an object is.
@@ -59,6 +59,8 @@ pub struct Object {
     pub original_name: Option<String>,
     /// Where it is, relative to the package, if no `ADMID` says so.
     pub location: Option<String>,
+    /// The program that it stands for, if it is a rendering environment.
+    pub software: Option<Software>,
     /// Its ties to other objects.
     pub relationships: Vec<Relationship>,
 }
@@ -107,11 +109,15 @@ impl Relationship {
         if version < Version::V3 {
             (object[0], event[0]) = ("relatedObjectIdentification", "relatedEventIdentification");
         }
+        let is_environment =
+            version == Version::V3 && self.subtype.parse() == Ok(RelationshipSubType::Requires);
         Element::new("relationship")
             .with_text("relationshipType", &self.kind)
             .with_text("relationshipSubType", &self.subtype)
             .with_all(self.objects.iter().map(|identifier| identifier.to_xml(object)))
             .with_all(self.event.iter().map(|identifier| identifier.to_xml(event)))
+            .with_texts("relatedEnvironmentPurpose", is_environment.then_some("render"))
+            .with_texts("relatedEnvironmentCharacteristic", is_environment.then_some("recommended"))
     }
 }
 
@@ -159,6 +165,12 @@ impl Object {
             created: outermost.text_at("creatingApplication/dateCreatedByApplication"),
             original_name: element.text_at("originalName"),
             location: element.text_at("storage/contentLocation/contentLocationValue"),
+            software: element.all("environmentDesignation").find_map(|program| {
+                Some(Software::new(
+                    program.text_at("environmentName")?,
+                    program.text_at("environmentVersion").unwrap_or_default(),
+                ))
+            }),
             relationships: element.all("relationship").map(Relationship::read).collect(),
         }
     }
@@ -183,6 +195,9 @@ impl Object {
             .with_all(has_bytes.then(|| self.characteristics()))
             .with_texts("originalName", &self.original_name)
             .with_all(self.location.iter().map(storage))
+            .with_all(
+                self.software.iter().filter(|_| version == Version::V3).flat_map(environment_xml),
+            )
             .with_all(self.relationships.iter().map(|relationship| relationship.to_xml(version)))
     }
 
@@ -201,6 +216,17 @@ impl Object {
             .with(format_xml(self.format.as_ref().unwrap_or(&Format::new(Format::UNKNOWN_MIME))))
             .with_all(self.created.iter().map(made))
     }
+}
+
+fn environment_xml(software: &Software) -> [Element; 2] {
+    let function = Element::new("environmentFunction")
+        .with_text("environmentFunctionType", "software application");
+    let designation =
+        Element::new("environmentDesignation").with_text("environmentName", &software.name);
+    [
+        function.with_text("environmentFunctionLevel", "1"),
+        designation.with_text("environmentVersion", &software.version),
+    ]
 }
 
 /// ISO/IEC TS 22424-2 and the Finnish profiles have the media type as `formatName`.

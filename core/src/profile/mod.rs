@@ -1,14 +1,19 @@
 //! Profiles: the rules of one archive or standard for how a package is written.
 
+mod check;
 mod iso;
 
 use std::fmt;
 use std::str::FromStr;
 
-use crate::mets::Addition;
-use crate::package::Package;
+pub(crate) use check::Inspection;
+pub use check::{Level, Rule, Violation};
+
+use crate::mets::{self, Addition, NewFile};
+use crate::package::{Package, PackagePath};
+use crate::workflow::NewPackage;
 use crate::xml::Element;
-use crate::{Error, text};
+use crate::{Error, Result, text};
 
 /// One set of rules for packages.
 #[derive(Clone, Copy)]
@@ -20,20 +25,56 @@ pub(crate) trait Rules: Sync {
     /// Whether a document with this root element says that it follows the profile.
     fn is_declared_by(&self, root: &Element) -> bool;
     /// A new document, without its files and administrative sections.
-    fn skeleton(&self, draft: Draft<'_>) -> Element;
+    fn skeleton(&self, draft: &Draft<'_>) -> Result<Element>;
     /// Respells what is about to be added, where the profile has its own way.
-    fn shape(&self, _addition: &mut Addition) {}
+    fn shape(&self, _addition: &mut Addition) -> Result<()> {
+        Ok(())
+    }
+    /// Whether each resource inside an EPUB gets an object.
+    fn describes_parts(&self) -> bool {
+        false
+    }
+    /// Flags every rule that the package breaks.
+    fn inspect(&self, inspection: &mut Inspection<'_>) -> Result<()>;
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum PackageType {
+    Sip,
+    Aip,
+    Dip,
+}
+
+impl PackageType {
+    pub(crate) fn label(self) -> &'static str {
+        match self {
+            Self::Sip => "SIP",
+            Self::Aip => "AIP",
+            Self::Dip => "DIP",
+        }
+    }
 }
 
 /// What a new package's skeleton is made from.
 pub(crate) struct Draft<'a> {
+    pub(crate) new: &'a NewPackage,
     pub(crate) objid: &'a str,
-    /// `SIP`, `AIP` or `DIP`.
-    pub(crate) package_type: &'static str,
+    pub(crate) package_type: PackageType,
     pub(crate) title: String,
     pub(crate) creator: Option<&'a str>,
+    pub(crate) previous: Option<&'a Package>,
+    pub(crate) files: &'a [NewFile],
+    pub(crate) empty_folders: &'a [PackagePath],
+}
+
+impl Draft<'_> {
     /// The `div`s of its folders and files.
-    pub(crate) divisions: Vec<Element>,
+    pub(crate) fn divisions(&self) -> Vec<Element> {
+        let files = self.files.iter().map(|file| (file.path.to_text(), Some(file.id.as_str())));
+        let entries: Vec<_> =
+            files.chain(self.empty_folders.iter().map(|folder| (folder.to_text(), None))).collect();
+        mets::divisions(entries.iter().map(|(path, id)| (&**path, *id)))
+    }
 }
 
 impl Profile {

@@ -5,7 +5,6 @@ use std::path::Path;
 
 use digiprov_vocabularies::{Algorithm, EventType, ObjectRole, Outcome};
 
-use super::derive::Names;
 use super::ledger::Ledger;
 use super::subject::Subject;
 use super::work::Work;
@@ -13,13 +12,15 @@ use super::{Engine, Report};
 use crate::error::IoContext;
 use crate::package::{self, Change, Package, PackagePath, SIGNATURE};
 use crate::plugin::{Fields, Verdict};
-use crate::profile::Profile;
 use crate::{Error, Result, text};
 
 impl Engine {
     /// Runs the steps on a package, and appends their events and any files that they make.
     pub fn run(&self, package: &Path) -> Result<Report> {
-        self.amend(package, |work, _| work.execute())
+        self.amend(package, |work, package| {
+            work.adopt_agreement(package.identifier());
+            work.execute()
+        })
     }
 
     /// Locks a package, lets `act` fill the ledger, and commits what that holds.
@@ -41,23 +42,17 @@ impl Engine {
             }
             let change = Change::begin(&package, &self.workspace)?;
             let (mets, destination) = (package.mets(), |path: &PackagePath| change.put(path));
-            let subjects = Subject::all_in(&package, package.folder());
-            let mut work = Work {
-                engine: self,
-                package: &mets,
-                destination: &destination,
-                names: Names::new(
-                    Some(package.folder()),
-                    package.files().iter().map(|file| &file.path),
-                ),
-                derivatives: Subject::by_source(&subjects),
-                subjects,
-                ledger: Ledger::new(&self.implementers, !package.document.has_section_per_file()),
-            };
+            let (subjects, scratch) =
+                (Subject::all_in(&package, package.folder()), self.workspace.scratch()?);
+            let mut work =
+                Work::new(self, &mets, Some(&package), subjects, &destination, scratch.path());
+            work.supplement()?;
             act(&mut work, &package)?;
-            let Work { subjects, mut ledger, .. } = work;
-            let identifier = package.identifier().map(str::to_owned);
-            let mut report = Report { identifier, files: subjects.len(), ..ledger.take_report() };
+            let mut report = Report {
+                identifier: package.identifier().map(str::to_owned),
+                ..work.take_report()
+            };
+            let Work { subjects, mut ledger, profile, .. } = work;
             if ledger.is_empty() {
                 return Ok(report);
             }
@@ -67,7 +62,7 @@ impl Engine {
             }
             self.progress.begin("commit", 0);
             let mut addition = ledger.into_addition(subjects, Some(&package));
-            Profile::declared_by(&package).unwrap_or_default().rules().shape(&mut addition);
+            profile.rules().shape(&mut addition)?;
             report.seal = Some(change.append(addition)?);
             self.journal.note_commit(&mets, &report)?;
             change.finish()?;

@@ -1,17 +1,14 @@
 //! Recording what people did, or what was done elsewhere.
 
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use chrono::{DateTime, FixedOffset, SecondsFormat};
 use digiprov_vocabularies::{AgentRole, AgentType, EventType, ObjectRole, Outcome};
 
-use super::subject::Subject;
 use super::{Engine, Report};
-use crate::package::{Package, PackagePath};
 use crate::plugin::{Software, Verdict};
 use crate::premis::{self, Agent, Event, Identifier, Link};
-use crate::{Error, Result, text};
+use crate::{Error, Result};
 
 /// An event that digiprov did not do itself.
 #[derive(Debug, Clone)]
@@ -69,8 +66,8 @@ impl Engine {
         self.amend(package, |work, package| {
             let mut links = Vec::new();
             for (file, role) in &deed.files {
-                let subject = find(&work.subjects, package, file)?;
-                work.subjects[subject].has_events = true;
+                let subject = work.find(file).map_err(|error| error.in_file(&package.mets()))?;
+                work.subjects[subject].is_linked = true;
                 links.push((subject, *role));
             }
             let time = deed
@@ -101,33 +98,4 @@ impl Engine {
             Ok(())
         })
     }
-}
-
-/// A file by its path in the package or on disk, or by the end of that path if only one ends so.
-fn find(subjects: &[Subject], package: &Package, file: &Path) -> Result<usize> {
-    let on_disk = std::fs::canonicalize(file).ok();
-    let within = on_disk.as_deref().and_then(|path| path.strip_prefix(package.folder()).ok());
-    let readings = [Some(file), within].into_iter().flatten();
-    let paths: Vec<_> = readings
-        .filter_map(|path| PackagePath::default().resolve(path.as_os_str().as_bytes()))
-        .collect();
-    let name = text::from_bytes(file.as_os_str().as_bytes());
-    let exact =
-        paths.iter().find_map(|path| subjects.iter().position(|subject| subject.path == *path));
-    if let Some(subject) =
-        exact.or_else(|| subjects.iter().position(|subject| subject.input.name == name))
-    {
-        return Ok(subject);
-    }
-    let end = format!("/{name}");
-    let mut similar =
-        subjects.iter().enumerate().filter(|(_, subject)| subject.input.name.ends_with(&end));
-    let fault = match (similar.next(), similar.next()) {
-        (Some((only, _)), None) => return Ok(only),
-        (Some((_, one)), Some((_, other))) => {
-            format!("`{name}` could be {} or {}; give its whole path", one.path, other.path)
-        }
-        _ => format!("it has no file `{name}`; `digiprov log` shows the names"),
-    };
-    Err(Error::usage(fault).in_file(&package.mets()))
 }

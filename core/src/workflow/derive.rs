@@ -15,7 +15,9 @@ use crate::package::{self, Delivery, PackagePath};
 use crate::plugin::{Finding, Input, Kind, Output, Reply};
 use crate::premis::{self, Relationship};
 
-const FOLDER: &str = "derivatives";
+pub(super) const FOLDER: &str = "derivatives";
+/// The `USE` of a page that a renderer made.
+pub(super) const PAGE_IMAGE: &str = "page-image";
 /// Leaves room for a number and an extension within the usual 255 bytes.
 const MAX_STEM: usize = 225;
 
@@ -201,7 +203,7 @@ impl Work<'_> {
         subject.take_measurement(measurement);
         subject.object.created = Some(premis::now());
         subject.object.original_name = Some(subject.input.name.clone());
-        subject.usage = (!migrated).then(|| "page-image".to_owned());
+        subject.usage = (!migrated).then(|| PAGE_IMAGE.to_owned());
         let event = Some(self.ledger.add_outcome(entry, self.subjects.len()));
         let tie = |subtype, other: &Subject| Relationship {
             event: event.clone(),

@@ -8,10 +8,10 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use super::file::Scope;
 use super::journal::Journal;
 use super::step::Step;
-use super::{Plan, Report};
+use super::{Plan, Report, Supplement};
 use crate::package::{Place, Workspace};
 use crate::premis::Agent;
-use crate::{Error, ErrorKind, Result};
+use crate::{Agreement, Error, ErrorKind, Result};
 
 /// Is told how far the work has come.
 pub trait Progress: Send + Sync {
@@ -36,6 +36,8 @@ pub struct Options {
     pub operator: Option<String>,
     /// How many files are worked on at once. By default, one for each core.
     pub jobs: Option<usize>,
+    /// Metadata to add to each package.
+    pub supplement: Supplement,
     /// Lets a signed package be added to. Its signature is removed, and kept in an event.
     pub drop_signature: bool,
     /// Whatever tells this job from others, such as its command line. An engine with the same
@@ -50,7 +52,10 @@ pub struct Engine {
     // Plugins are dropped before the workspace that they work in.
     pub(super) steps: Vec<Step>,
     pub(super) skipped: Vec<String>,
-    /// The checksums that the steps ask for.
+    pub(super) agreement: Option<Agreement>,
+    /// Whether the steps hold the agreement's migrations.
+    pub(super) migrates: bool,
+    /// The checksums that the steps and the agreement ask for.
     pub(super) algorithms: Vec<Algorithm>,
     pub(super) implementers: Vec<Agent>,
     pub(super) options: Options,
@@ -69,7 +74,7 @@ impl Engine {
     /// take, or the place of the one that it will make.
     pub fn start(plan: Plan, options: Options, first: &Path) -> Result<Self> {
         let beside = Place::of(first).map_or_else(
-            |_| super::create::settle(first),
+            |_| super::new_package::settle(first),
             |place| Ok(place.outermost().to_owned()),
         )?;
         let workspace = Workspace::open(&beside, &options.job)?;
@@ -87,7 +92,13 @@ impl Engine {
         let mut engine = Self {
             steps: steps.collect::<Result<_>>()?,
             skipped: plan.skipped,
-            algorithms: Vec::new(),
+            algorithms: plan
+                .agreement
+                .iter()
+                .filter_map(|agreement| agreement.package.checksum)
+                .collect(),
+            agreement: plan.agreement,
+            migrates: plan.migrates,
             implementers: implementers.into_iter().flatten().collect(),
             progress: options.progress.clone().unwrap_or_else(|| Arc::new(())),
             options,

@@ -26,6 +26,10 @@ pub(super) struct StepSpec {
     pub(super) when: Vec<(String, Vec<Option<Outcome>>)>,
     pub(super) on_failure: OnFailure,
     pub(super) optional: bool,
+    /// Whether it also takes the resources inside EPUBs.
+    pub(super) inner: bool,
+    /// Whether it is an agreement's migration, which takes only what that calls ingestible.
+    pub(super) agreed: bool,
     pub(super) options: Fields,
     pub(super) scope: Scope,
 }
@@ -56,6 +60,8 @@ impl StepSpec {
             when: Vec::new(),
             on_failure: OnFailure::default(),
             optional: false,
+            inner: false,
+            agreed: false,
             options: Fields::default(),
             scope: Scope::All,
         }
@@ -83,6 +89,8 @@ struct StepText {
     on_failure: OnFailure,
     #[serde(default)]
     optional: bool,
+    #[serde(default)]
+    inner: bool,
     #[serde(default)]
     options: OptionTable,
 }
@@ -153,6 +161,7 @@ impl Workflow {
             when: step.when.into_iter().map(condition).collect::<Result<_>>()?,
             on_failure: step.on_failure,
             optional: step.optional,
+            inner: step.inner,
             options: step.options.resolve(file, plugin.description())?,
             name: step.name.get_ref().clone(),
             ..StepSpec::of(plugin)

@@ -1,6 +1,6 @@
 //! Turning results into events, and a run's events into an addition to the METS.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use digiprov_vocabularies::{AgentRole, EventType, ObjectRole, Outcome};
 use indexmap::IndexMap;
@@ -18,6 +18,7 @@ const BULK: &[EventType] = &[
     EventType::MessageDigestCalculation,
     EventType::FixityCheck,
     EventType::VirusCheck,
+    EventType::PolicyAssignment,
 ];
 /// How many findings of one result a report repeats.
 const REPORTED_FINDINGS: usize = 5;
@@ -54,20 +55,20 @@ pub(super) struct Ledger {
     entries: Vec<Entry>,
     /// The entry that has each bulk result, unless every file keeps its own events.
     shared: Option<HashMap<String, usize>>,
-    /// Sections besides those of the subjects, events and agents.
-    pub(super) further: Vec<NewSection>,
+    /// Records besides the subjects' objects and this run's events, each with the subjects that it is about.
+    attached: Vec<(Record, Vec<usize>)>,
     pub(super) report: Report,
 }
 
 impl Ledger {
     pub(super) fn new(implementers: &[Agent], share_events: bool) -> Self {
-        let (standing, agents, entries, further, report) = Default::default();
+        let (standing, agents, entries, attached, report) = Default::default();
         let mut ledger = Self {
             standing,
             agents,
             entries,
             shared: share_events.then(HashMap::new),
-            further,
+            attached,
             report,
         };
         let digiprov = Agent::software(&Software::new("digiprov", crate::VERSION));
@@ -78,14 +79,27 @@ impl Ledger {
     }
 
     pub(super) fn link(&mut self, agent: &Agent, role: AgentRole) -> Link {
-        if !self.agents.contains_key(&agent.identifier.value) {
-            self.agents.insert(agent.identifier.value.clone(), agent.clone());
-        }
+        self.introduce(Some(agent), &agent.identifier);
         Link::new(agent.identifier.clone(), Some(role.label()))
     }
 
+    /// Notes an agent under the identifier by which an event knows it.
+    pub(super) fn introduce(&mut self, agent: Option<&Agent>, identifier: &Identifier) {
+        if let Some(agent) = agent.filter(|_| !self.agents.contains_key(&identifier.value)) {
+            self.agents.insert(
+                identifier.value.clone(),
+                Agent { identifier: identifier.clone(), ..agent.clone() },
+            );
+        }
+    }
+
+    /// Adds a record about these subjects or, with none, about the package.
+    pub(super) fn attach(&mut self, record: Record, subjects: Vec<usize>) {
+        self.attached.push((record, subjects));
+    }
+
     pub(super) fn is_empty(&self) -> bool {
-        self.entries.is_empty()
+        self.entries.is_empty() && self.attached.is_empty()
     }
 
     /// Records a result about a file, and returns the number of its entry.
@@ -97,8 +111,8 @@ impl Ledger {
         number: usize,
         subject: &mut Subject,
     ) -> usize {
-        subject.has_events = true;
-        self.tell(source, verdict, &subject.input.name);
+        subject.is_linked = true;
+        self.tell(source, verdict, subject);
         let link = (number, Some(ObjectRole::Source));
         let next = self.entries.len();
         let is_bulk = BULK.contains(&source.kind) && verdict.outcome() != Outcome::Failure;
@@ -162,36 +176,30 @@ impl Ledger {
         &mut self.entries[position].event
     }
 
-    fn tell(&mut self, source: &Source, verdict: &Verdict, file: &str) {
+    fn tell(&mut self, source: &Source, verdict: &Verdict, subject: &Subject) {
+        let inner = subject.is_part();
         let steps = &mut self.report.steps;
-        let position =
-            steps.iter().position(|tally| tally.step == source.step).unwrap_or_else(|| {
+        let position = steps
+            .iter()
+            .position(|tally| tally.step == source.step && tally.inner == inner)
+            .unwrap_or_else(|| {
                 let agent = source
                     .agent
                     .as_ref()
                     .map_or_else(|| format!("digiprov {}", crate::VERSION), Agent::label);
-                steps.push(Tally { step: source.step.clone(), agent, ..Tally::default() });
+                steps.push(Tally { step: source.step.clone(), inner, agent, ..Tally::default() });
                 steps.len() - 1
             });
         steps[position].count(verdict.outcome());
         if verdict.outcome() != Outcome::Success {
             self.report.attention.push(Remark {
-                file: file.to_owned(),
+                file: subject.input.name.clone(),
                 step: source.step.clone(),
                 outcome: Some(verdict.outcome()),
                 result: verdict.details.get("result").unwrap_or_default().to_owned(),
                 findings: verdict.weightiest().take(REPORTED_FINDINGS).cloned().collect(),
             });
         }
-    }
-
-    /// The report, the worst first.
-    pub(super) fn take_report(&mut self) -> Report {
-        let mut report = std::mem::take(&mut self.report);
-        report
-            .attention
-            .sort_by_key(|remark| std::cmp::Reverse(remark.outcome.map(Outcome::gravity)));
-        report
     }
 
     /// Everything that the run adds to a package, or to a skeleton if there is none yet.
@@ -206,13 +214,14 @@ impl Ledger {
             ..Addition::default()
         };
         let stem = mets::id_stem();
-        let mut places = Vec::with_capacity(subjects.len());
+        let mut places = Vec::<(Owner, Identifier)>::with_capacity(subjects.len());
         for subject in subjects {
             let id = format!("file-{stem}-{}", addition.files.len() + 1);
             let owner = match (subject.origin, package) {
                 (Origin::Held(file), Some(package)) => {
                     package.files()[file].entry.map_or(Owner::Package, Owner::File)
                 }
+                (Origin::Part(container), _) => places[container].0,
                 _ => Owner::NewFile(addition.files.len()),
             };
             addition.files.extend(subject.to_file(id, package.is_none()));
@@ -223,17 +232,21 @@ impl Ledger {
                 .sections
                 .extend(record.map(|record| NewSection { record, owners: vec![owner] }));
         }
-        addition.sections.extend(self.further);
+        let owners_of = |subjects: &mut dyn Iterator<Item = usize>| {
+            let owners: BTreeSet<_> = subjects.map(|subject| places[subject].0).collect();
+            if owners.is_empty() { vec![Owner::Package] } else { Vec::from_iter(owners) }
+        };
+        for (record, subjects) in self.attached {
+            addition
+                .sections
+                .push(NewSection { record, owners: owners_of(&mut subjects.into_iter()) });
+        }
         for Entry { mut event, subjects } in self.entries {
             let link = |&(subject, role): &(usize, Option<ObjectRole>)| {
                 Link::new(places[subject].1.clone(), role.map(ObjectRole::label))
             };
             event.objects.extend(subjects.iter().map(link));
-            let mut owners: Vec<_> =
-                subjects.iter().map(|&(subject, _)| places[subject].0).collect();
-            owners.extend(owners.is_empty().then_some(Owner::Package));
-            owners.sort();
-            owners.dedup();
+            let owners = owners_of(&mut subjects.iter().map(|&(subject, _)| subject));
             addition.sections.push(NewSection { record: Record::Event(Box::new(event)), owners });
         }
         let known = |agent: &Agent| {

@@ -4,23 +4,34 @@
 //! [`Engine`] starts the plan's plugins and takes packages through it, each to a [`Report`].
 
 mod amend;
+mod building;
 mod create;
 mod deed;
 mod derive;
+mod disseminate;
 mod engine;
 mod file;
 mod journal;
 mod ledger;
+mod new_package;
+mod parts;
 mod plan;
+mod policy;
+mod publication;
 mod report;
 mod step;
 mod subject;
+mod supplement;
 mod work;
 
-pub use create::NewPackage;
 pub use deed::Deed;
+pub use disseminate::Versions;
 pub use engine::{Engine, Options, Progress};
 pub use file::{OptionTable, Workflow};
+pub use new_package::{Isni, NewPackage, Status};
+pub(crate) use plan::AgreedStep;
 pub use plan::{Choices, Plan};
+pub(crate) use publication::{DC, dc};
 pub use report::{Gap, Remark, Report, Tally};
 pub use step::probe;
+pub use supplement::{Supplement, XmlRecord};

@@ -1,12 +1,12 @@
 use std::collections::HashMap;
 
-use digiprov_vocabularies::EventType;
+use digiprov_vocabularies::{EventType, formats};
 use serde::Deserialize;
 use serde::de::value::StrDeserializer;
 
 use super::file::{OnFailure, Scope, StepSpec, Workflow};
-use crate::plugin::{self, Fields, Kind, Registry};
-use crate::{Error, Result, text};
+use crate::plugin::{self, Definition, Fields, Format, Input, Kind, Registry};
+use crate::{Agreement, Error, Result, text};
 
 /// What the user asks for, beyond the standard chain.
 #[derive(Debug, Clone, Default)]
@@ -24,6 +24,10 @@ pub struct Choices {
     pub standing: HashMap<String, Fields>,
     /// Whether a package is being made, whose files must be identified whatever the steps are.
     pub makes_package: bool,
+    /// The agreement whose terms apply. Its options yield only to `set`.
+    pub agreement: Option<Agreement>,
+    /// Leaves out the agreement's required steps and migrations, which are the archive's to run.
+    pub only_as_asked: bool,
 }
 
 /// The steps that will run, with their options settled.
@@ -31,6 +35,44 @@ pub struct Choices {
 pub struct Plan {
     pub(super) steps: Vec<StepSpec>,
     pub(super) skipped: Vec<String>,
+    pub(super) agreement: Option<Agreement>,
+    /// Whether the steps hold the agreement's migrations.
+    pub(super) migrates: bool,
+}
+
+/// A migration that an agreement calls for.
+#[derive(Debug, Clone)]
+pub(crate) struct AgreedStep(StepSpec);
+
+impl AgreedStep {
+    /// The step that makes `target` of these formats: that of the plugin named, or else of the first
+    /// that can.
+    pub(crate) fn migration(
+        formats: &[String],
+        target: &str,
+        named: Option<&str>,
+        plugins: &Registry,
+    ) -> Result<Self, String> {
+        let mut sample = Input::new("");
+        sample.format = formats.first().map(|pattern| {
+            let pattern = pattern.split(';').next().unwrap_or_default();
+            formats::by_puid(pattern).map_or_else(|| Format::new(pattern), Format::from)
+        });
+        let can = |plugin: &&Definition| {
+            plugin.description().targets.contains_key(target) && plugin.description().takes(&sample)
+        };
+        let plugin = match named {
+            Some(name) => plugins.get(name).map_err(|error| error.to_string())?,
+            None => plugins.iter().find(can).ok_or_else(|| {
+                format!("no plugin migrates this to {target}; name one in `with`")
+            })?,
+        };
+        if plugin.kind() != Kind::Migrator {
+            return Err(format!("{} is not a migrator", plugin.description().name));
+        }
+        let options = plugin.description().targets.get(target).cloned().unwrap_or_default();
+        Ok(Self(StepSpec { formats: Some(formats.to_vec()), options, ..StepSpec::of(plugin) }))
+    }
 }
 
 impl Plan {
@@ -49,16 +91,84 @@ impl Plan {
         let skipped =
             steps.iter().filter(|step| !kept(step)).map(|step| step.name.clone()).collect();
         steps.retain(kept);
-        let mut plan = Self { steps, skipped };
+        let mut plan =
+            Self { steps, skipped, agreement: choices.agreement.clone(), migrates: false };
+        if let Some(agreement) =
+            choices.agreement.as_ref().filter(|_| choices.makes_package && !choices.only_as_asked)
+        {
+            plan.meet(agreement, standard, &choices.skip, plugins)?;
+        }
         plan.add_support(standard.steps.iter().filter(|step| kept(step)), choices.makes_package);
         for step in &mut plan.steps {
             let mut options =
                 choices.standing.get(&step.plugin.description().name).cloned().unwrap_or_default();
             options.extend(step.options.iter());
+            let agreed = choices
+                .agreement
+                .iter()
+                .filter_map(|agreement| agreement.options.get(&step.plugin.description().name));
+            options.extend(agreed.flat_map(Fields::iter));
             step.options = options;
         }
         choices.set.iter().try_for_each(|setting| plan.set(setting, plugins))?;
         Ok(plan)
+    }
+
+    /// Adds the steps that an agreement requires, and puts its migrations in place of any others.
+    fn meet(
+        &mut self,
+        agreement: &Agreement,
+        standard: &Workflow,
+        skip: &[String],
+        plugins: &Registry,
+    ) -> Result<()> {
+        let required = agreement.package.required_steps.iter().map(toml::Spanned::get_ref);
+        let migrators = agreement.migrations.iter().map(|AgreedStep(step)| &step.name);
+        if let Some(name) = required.clone().chain(migrators).find(|name| skip.contains(name)) {
+            return Err(Error::usage(format!(
+                "the agreement requires {name}, so it cannot be skipped"
+            )));
+        }
+        self.steps.retain(|step| step.plugin.kind() != Kind::Migrator);
+        for name in required {
+            let is_it = |step: &&mut StepSpec| step.plugin.description().name == *name;
+            match self.steps.iter_mut().find(is_it) {
+                Some(step) => (step.optional, step.formats, step.when) = (false, None, Vec::new()),
+                None => self.steps.extend(named_steps(
+                    std::slice::from_ref(name),
+                    standard,
+                    true,
+                    plugins,
+                )?),
+            }
+        }
+        for AgreedStep(migration) in &agreement.migrations {
+            let twins = self
+                .steps
+                .iter()
+                .filter(|step| step.plugin.description().name == migration.name)
+                .count();
+            match self.steps.iter_mut().find(|step| {
+                step.agreed
+                    && step.plugin.description().name == migration.name
+                    && step.options == migration.options
+            }) {
+                Some(step) => step
+                    .formats
+                    .get_or_insert_default()
+                    .extend(migration.formats.iter().flatten().cloned()),
+                None => {
+                    let name = if twins == 0 {
+                        migration.name.clone()
+                    } else {
+                        format!("{}-{}", migration.name, twins + 1)
+                    };
+                    self.steps.push(StepSpec { name, agreed: true, ..migration.clone() });
+                }
+            }
+        }
+        self.migrates = true;
+        Ok(())
     }
 
     fn add_support<'a>(

@@ -37,6 +37,8 @@ pub struct Report {
 pub struct Tally {
     /// The step.
     pub step: String,
+    /// Whether these are the resources inside EPUBs, and not files.
+    pub inner: bool,
     /// The software that ran, with its version.
     pub agent: String,
     /// The number of files with a success.

@@ -5,13 +5,11 @@ use std::path::{Path, PathBuf};
 
 use digiprov_vocabularies::{Algorithm, Outcome, RelationshipSubType};
 
-use crate::mets::{NewFile, Owner};
+use crate::agreement::Standing;
+use crate::mets::{NewFile, Owner, Publication};
 use crate::package::{Delivered, Delivery, Measurement, Package, PackageFile, PackagePath, Role};
 use crate::plugin::{Checksum, Format, Identification, Input};
 use crate::premis::{Identifier, Object};
-
-/// Formats whose content is other files (ISO/IEC TS 22424-2, 7.2.1).
-const CONTAINERS: &[&str] = &["application/epub+zip"];
 
 pub(super) struct Subject {
     pub(super) path: PackagePath,
@@ -21,12 +19,23 @@ pub(super) struct Subject {
     /// What this run has to say of it. Its format and checksums are in `input` until the end.
     pub(super) object: Object,
     pub(super) usage: Option<String>,
+    /// Where it is copied from, for a new package.
+    pub(super) received_from: Option<PathBuf>,
+    /// In a DIP, its path in the AIP.
+    pub(super) stands_for: Option<PackagePath>,
+    /// For a resource, the media type that its book's manifest declares.
+    pub(super) declared: Option<String>,
+    /// For an EPUB, its unique identifier.
+    pub(super) owner_id: Option<String>,
+    pub(super) publication: Option<Publication>,
+    /// What the agreement makes of its format.
+    pub(super) standing: Option<Standing>,
     /// The outcome of each step so far, by the step's number.
     pub(super) outcomes: Vec<Option<Outcome>>,
     /// Whether a failure has ended its steps.
     pub(super) halted: bool,
-    /// Whether any event of this run links to it.
-    pub(super) has_events: bool,
+    /// Whether any record of this run links to it.
+    pub(super) is_linked: bool,
     pub(super) damage_recorded: bool,
 }
 
@@ -42,6 +51,8 @@ pub(super) enum Origin {
     Referenced,
     /// A step of this run made it.
     Output,
+    /// It is a resource inside the subject with this number.
+    Part(usize),
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -65,9 +76,15 @@ impl Subject {
             state: State::Unread,
             object: Object { identifier: Identifier::random(), ..Object::default() },
             usage: None,
+            received_from: None,
+            stands_for: None,
+            declared: None,
+            owner_id: None,
+            publication: None,
+            standing: None,
             outcomes: Vec::new(),
             halted: false,
-            has_events: false,
+            is_linked: false,
             damage_recorded: false,
         }
     }
@@ -114,7 +131,10 @@ impl Subject {
     /// file gets SHA-256 beside the checksums that it came with, which may be weak.
     pub(super) fn algorithms(&self, wanted: &[Algorithm]) -> Vec<Algorithm> {
         let recorded = self.input.recorded.iter().map(|checksum| checksum.algorithm);
-        let is_covered = matches!(self.origin, Origin::Held(_)) && !self.input.recorded.is_empty();
+        let is_known =
+            matches!(self.origin, Origin::Held(_) | Origin::Part(_) | Origin::Referenced)
+                || self.stands_for.is_some();
+        let is_covered = is_known && !self.input.recorded.is_empty();
         let default = (wanted.is_empty() && !is_covered).then_some(Algorithm::Sha256);
         recorded.chain(wanted.iter().copied()).chain(default).collect()
     }
@@ -130,7 +150,9 @@ impl Subject {
     /// The checksums that this run is the first to take. Those of a changed file are worthless.
     pub(super) fn new_checksums(&self) -> impl Iterator<Item = &Checksum> {
         let is_new = |checksum: &&Checksum| {
-            self.state == State::Intact && !self.input.recorded.contains(checksum)
+            self.state == State::Intact
+                && self.origin != Origin::Referenced
+                && !self.input.recorded.contains(checksum)
         };
         self.input.measured.iter().filter(is_new)
     }
@@ -153,6 +175,10 @@ impl Subject {
         }
         self.input.format = Some(format);
         self.object.properties.extend(properties.iter());
+    }
+
+    pub(super) fn is_part(&self) -> bool {
+        matches!(self.origin, Origin::Part(_))
     }
 
     pub(super) fn outcome_of(&self, step: usize) -> Option<Outcome> {
@@ -178,21 +204,24 @@ impl Subject {
     /// Its entry in the `fileSec`, if the package does not have it yet.
     pub(super) fn to_file(&self, id: String, mapped: bool) -> Option<NewFile> {
         let group = match self.origin {
-            Origin::Held(_) | Origin::Referenced => return None,
+            Origin::Held(_) | Origin::Referenced | Origin::Part(_) => return None,
             Origin::Delivered => "original",
             Origin::Accompanying => "submissionDocumentation",
             Origin::Output => "derivative",
         };
         Some(NewFile {
             id,
+            path: self.path.clone(),
             href: self.path.href(),
+            content: self.input.path.clone(),
+            publication: self.publication.clone(),
             mime: self.input.mime().unwrap_or(Format::UNKNOWN_MIME).to_owned(),
             size: self.object.size.unwrap_or_default(),
             checksums: self.input.measured.clone(),
             created: self.object.created.clone(),
             group,
             usage: self.usage.clone(),
-            owner_id: None,
+            owner_id: self.owner_id.clone(),
             unmapped: (!mapped).then(|| self.input.name.clone()),
             streams: Vec::new(),
         })
@@ -202,8 +231,11 @@ impl Subject {
     /// that has gained a checksum or another format is stated again, whole.
     pub(super) fn into_object(self, package: Option<&Package>, owner: Owner) -> Option<Object> {
         let new_checksums: Vec<_> = self.new_checksums().cloned().collect();
-        let Self { input, mut object, origin, path, has_events, .. } = self;
-        if let (Origin::Held(_), Some(package)) = (origin, package) {
+        let Self { input, mut object, origin, path, is_linked, .. } = self;
+        let is_part = matches!(origin, Origin::Part(_));
+        if origin == Origin::Referenced {
+            return None;
+        } else if let (Origin::Held(_) | Origin::Part(_), Some(package)) = (origin, package) {
             match package.object(&object.identifier) {
                 Some(stated) => {
                     let puid = |format: &Option<Format>| {
@@ -217,16 +249,18 @@ impl Subject {
                     let learnt = std::mem::replace(&mut object, stated.clone()).properties;
                     object.properties.extend(learnt.iter());
                 }
-                None if has_events => object.original_name = Some(input.name.clone()),
+                None if is_part => {}
+                None if is_linked => object.original_name = Some(input.name.clone()),
                 None => return None,
             }
         }
-        if owner == Owner::Package
-            || package.is_some_and(|package| package.document.refers_to_premis())
+        if !is_part
+            && (owner == Owner::Package
+                || package.is_some_and(|package| package.document.refers_to_premis()))
         {
             object.location = Some(path.href());
         }
-        if input.mime().is_some_and(|mime| CONTAINERS.contains(&mime)) {
+        if input.mime() == Some(super::parts::EPUB) {
             object.composition_level = 1;
         }
         Some(Object {

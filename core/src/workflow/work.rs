@@ -3,33 +3,44 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use digiprov_vocabularies::{EventType, Outcome};
+use digiprov_vocabularies::{EventType, Outcome, RelationshipSubType};
 use rayon::prelude::*;
 
-use super::derive::Names;
+use super::derive::{Names, PAGE_IMAGE};
 use super::file::{OnFailure, Scope};
 use super::journal::Journal;
 use super::ledger::{Ledger, Source};
+use super::policy::Statements;
 use super::step::Started;
 use super::subject::{Origin, State, Subject};
-use super::{Engine, Gap, Remark};
-use crate::package::{PackagePath, measure};
+use super::{Engine, Gap, Remark, Report};
+use crate::agreement::Standing;
+use crate::package::{Package, PackagePath, measure};
 use crate::plugin::{
     Answer, Fields, Finding, Identification, Input, Kind, Reply, Unchecked, Verdict,
 };
 use crate::premis::{self, Identifier};
+use crate::profile::Profile;
 use crate::{Error, Result};
+
+/// Gives the place for a new file's content until the commit.
+type Destination<'a> = &'a (dyn Fn(&PackagePath) -> Result<PathBuf> + Sync);
 
 pub(super) struct Work<'a> {
     pub(super) engine: &'a Engine,
-    /// The package, or where it will be.
-    pub(super) package: &'a Path,
-    /// Gives the place for a new file's content until the commit.
-    pub(super) destination: &'a (dyn Fn(&PackagePath) -> Result<PathBuf> + Sync),
+    /// The package's METS file, or where it will be.
+    package: &'a Path,
+    /// The package that is added to: an existing one, or the SIP that an AIP continues.
+    pub(super) held: Option<&'a Package>,
+    pub(super) makes_package: bool,
+    pub(super) profile: Profile,
+    pub(super) destination: Destination<'a>,
+    pub(super) scratch: &'a Path,
     pub(super) subjects: Vec<Subject>,
     pub(super) names: Names,
     /// For each object, the files that earlier runs made from it.
     pub(super) derivatives: HashMap<Identifier, Vec<usize>>,
+    pub(super) statements: Statements,
     pub(super) ledger: Ledger,
 }
 
@@ -41,18 +52,82 @@ pub(super) struct Said {
     pub(super) answer: Answer<Reply>,
 }
 
-impl Work<'_> {
-    pub(super) fn execute(&mut self) -> Result<()> {
-        for step in 0..self.engine.steps.len() {
-            let before = self.subjects.len();
-            self.run_step(step, 0)?;
-            // What a step made goes through the identification and validation that came before it.
-            for earlier in (0..step).filter(|&earlier| self.engine.steps[earlier].examines()) {
-                self.run_step(earlier, before)?;
-            }
+impl<'a> Work<'a> {
+    pub(super) fn new(
+        engine: &'a Engine,
+        package: &'a Path,
+        held: Option<&'a Package>,
+        subjects: Vec<Subject>,
+        destination: Destination<'a>,
+        scratch: &'a Path,
+    ) -> Self {
+        let declared = held.into_iter().flat_map(Package::files).map(|file| &file.path);
+        Self {
+            engine,
+            package,
+            held,
+            makes_package: false,
+            profile: held.and_then(Profile::declared_by).unwrap_or_default(),
+            destination,
+            scratch,
+            names: Names::new(
+                held.map(Package::folder),
+                declared.chain(subjects.iter().map(|subject| &subject.path)),
+            ),
+            derivatives: Subject::by_source(&subjects),
+            statements: Statements::of(held, &subjects),
+            ledger: Ledger::new(
+                &engine.implementers,
+                !held.is_some_and(|held| held.document.has_section_per_file()),
+            ),
+            subjects,
         }
+    }
+
+    pub(super) fn execute(&mut self) -> Result<()> {
+        if self.last_identifier().is_none() {
+            self.sort_by_agreement(0..self.subjects.len());
+        }
+        (0..self.engine.steps.len()).try_for_each(|step| self.advance(step, 0))?;
+        self.require_migrations();
         self.note_unvalidated();
         Ok(())
+    }
+
+    /// The report, the worst first.
+    pub(super) fn take_report(&mut self) -> Report {
+        let mut report = std::mem::take(&mut self.ledger.report);
+        report
+            .attention
+            .sort_by_key(|remark| std::cmp::Reverse(remark.outcome.map(Outcome::gravity)));
+        report.files = self
+            .subjects
+            .iter()
+            .filter(|subject| !subject.is_part() && subject.origin != Origin::Referenced)
+            .count();
+        report
+    }
+
+    fn last_identifier(&self) -> Option<usize> {
+        self.engine.steps.iter().rposition(|step| step.spec.plugin.kind() == Kind::Identifier)
+    }
+
+    /// Takes the subjects from number `first` on through a step. Any that this adds, a migration's
+    /// outputs or a book's resources, catch up on the identification and validation so far.
+    fn advance(&mut self, step: usize, first: usize) -> Result<()> {
+        let before = self.subjects.len();
+        self.run_step(step, first)?;
+        if Some(step) == self.last_identifier() {
+            self.sort_by_agreement(first..before);
+            self.open_containers(first..before)?;
+        }
+        let steps = &self.engine.steps;
+        let mut missed = (0..=step).filter(|&earlier| steps[earlier].examines());
+        if self.subjects.len() > before {
+            missed.try_for_each(|earlier| self.advance(earlier, before))
+        } else {
+            Ok(())
+        }
     }
 
     /// Runs a step on the subjects from number `first` on.
@@ -61,7 +136,8 @@ impl Work<'_> {
         let mut chosen: Vec<_> = (first..self.subjects.len())
             .filter(|&subject| self.applies(number, &self.subjects[subject]))
             .collect();
-        if chosen.is_empty() || self.ledger.report.rejected {
+        chosen.retain(|&subject| !self.ledger.report.rejected && self.permits(number, subject));
+        if chosen.is_empty() {
             return Ok(());
         }
         let started = match step.start()? {
@@ -82,9 +158,20 @@ impl Work<'_> {
     fn applies(&self, number: usize, subject: &Subject) -> bool {
         let step = &self.engine.steps[number];
         let (spec, input) = (&step.spec, &subject.input);
-        let offered = match (spec.scope, subject.origin) {
+        let origin = match subject.origin {
+            Origin::Part(_) if !spec.inner || !step.examines() => return false,
+            Origin::Part(container) => self.subjects[container].origin,
+            origin => origin,
+        };
+        let offered = match (spec.scope, origin) {
+            _ if spec.agreed => subject.standing == Some(Standing::Ingestible),
             (_, Origin::Accompanying) => !step.examines() && spec.plugin.kind() == Kind::Validator,
             (_, Origin::Output) if spec.plugin.kind() == Kind::Migrator => false,
+            _ if subject.usage.as_deref() == Some(PAGE_IMAGE)
+                && matches!(spec.plugin.kind(), Kind::Migrator | Kind::Renderer) =>
+            {
+                false
+            }
             (Scope::Unidentified, _) => input.format.is_none(),
             (Scope::Outputs, origin) => origin == Origin::Output,
             (Scope::All, _) => true,
@@ -216,7 +303,7 @@ impl Work<'_> {
         let call = |batch: &[(usize, String)]| {
             Error::unless_interrupted()?;
             let inputs: Vec<Input> =
-                batch.iter().map(|&(subject, _)| self.subjects[subject].input.clone()).collect();
+                batch.iter().map(|&(subject, _)| self.input_for(step, subject)).collect();
             let scratch =
                 batch.iter().filter(|_| makes_files).map(|(_, key)| journal.prepare_outputs(key));
             let answers = started.action.call(&inputs, &scratch.collect::<Result<Vec<_>>>()?);
@@ -237,12 +324,31 @@ impl Work<'_> {
         Ok(heard)
     }
 
+    /// A renderer also gets the file that a derivative was made from.
+    fn input_for(&self, step: usize, number: usize) -> Input {
+        let mut input = self.subjects[number].input.clone();
+        if self.engine.steps[step].spec.plugin.kind() == Kind::Renderer
+            && let Some(source) =
+                self.subjects[number].object.related(RelationshipSubType::HasSource).next()
+        {
+            let source = self
+                .subjects
+                .iter()
+                .find(|other| other.object.identifier == *source && other.state == State::Intact);
+            input.source = source.map(|source| Box::new(source.input.clone()));
+        }
+        input
+    }
+
     fn hear(&mut self, step: usize, source: &Source, said: Said) -> Result<()> {
         let subject = &mut self.subjects[said.subject];
         let verdict = match said.answer {
             Ok(Reply::Verdict(verdict)) => verdict,
             Ok(Reply::Identification(identification)) => {
-                let verdict = verdict_of(&identification);
+                let mut verdict = verdict_of(&identification);
+                if let Some(finding) = subject.misdeclaration(&identification.format) {
+                    verdict = verdict.with_outcome(Outcome::Failure).with_findings([finding]);
+                }
                 subject.take_identification(identification);
                 verdict
             }
@@ -250,6 +356,7 @@ impl Work<'_> {
                 return self.derive(step, source, said);
             }
             Err(Unchecked::NoVerdict(reason) | Unchecked::Fault(reason)) => Verdict::none(&reason),
+            Err(Unchecked::NotApplicable(_)) if subject.is_part() => return Ok(()),
             Err(Unchecked::NotApplicable(result)) => {
                 let (file, step) = (subject.input.name.clone(), source.step.clone());
                 self.ledger.report.not_applicable.push(Remark {
@@ -283,7 +390,11 @@ impl Work<'_> {
             subject.halted |= on_failure != OnFailure::Continue;
             self.ledger.report.rejected |= on_failure == OnFailure::Reject;
         }
-        self.ledger.record(source, time, verdict, number, subject)
+        let entry = self.ledger.record(source, time, verdict, number, subject);
+        if verdict.outcome() == Outcome::Failure {
+            self.weigh_failure(step, number, verdict);
+        }
+        entry
     }
 
     fn note_gap(&mut self, step: usize, chosen: &[usize], reason: String) {
@@ -308,7 +419,7 @@ impl Work<'_> {
             return;
         }
         let untaken = |subject: &&Subject| {
-            subject.origin != Origin::Accompanying
+            matches!(subject.origin, Origin::Held(_) | Origin::Delivered | Origin::Output)
                 && validators.iter().all(|&(step, _)| subject.outcome_of(step).is_none())
         };
         self.ledger.report.not_validated = self

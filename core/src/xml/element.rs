@@ -57,6 +57,18 @@ impl Element {
         self
     }
 
+    /// Takes on the namespace declarations of the elements that were around it, the nearest first.
+    pub(crate) fn with_declarations_of(mut self, ancestors: &[&Self]) -> Self {
+        for declaration in ancestors.iter().flat_map(|ancestor| &ancestor.attributes) {
+            if super::is_declaration(&declaration.0)
+                && self.attributes.iter().all(|(name, _)| *name != declaration.0)
+            {
+                self.attributes.push(declaration.clone());
+            }
+        }
+        self
+    }
+
     pub(crate) fn attr_if(self, name: &'static str, value: Option<impl AsRef<str>>) -> Self {
         match value {
             Some(value) => self.attr(name, value),

@@ -50,6 +50,7 @@ impl Plugin for MigrateEpub {
         let identifier = "The identifier of the new book, if not a UUID";
         Description::new("migrate-epub", "Migrates an EPUB to EPUB 3 with archivable resources")
             .formats([EPUB])
+            .target(EPUB, &[])
             .parameter(Parameter::text("targets", targets).with_default(Targets::DEFAULT))
             .parameter(Parameter::choice("deobfuscate", deobfuscate, &["no", "yes"]))
             .parameter(Parameter::text("identifier", identifier))

@@ -38,6 +38,8 @@ impl Plugin for MigrateImage {
         let limit = "The most pixels that an image may have";
         Description::new("migrate-image", "Migrates GIF, BMP, JPEG and PNG images to TIFF or PNG")
             .formats(["image/gif", "image/bmp", "image/jpeg", "image/png"])
+            .target("image/tiff", &[("to", "tiff")])
+            .target("image/png", &[("to", "png")])
             .parameter(Parameter::choice("to", "The format to write", &["tiff", "png"]))
             .parameter(Parameter::choice("bilevel", bilevel, &["none", "g4"]))
             .parameter(Parameter::text("max-pixels", limit).with_default(MAX_PIXELS.to_string()))

@@ -326,6 +326,9 @@ fn describe(file: &TomlFile, text: &Text, command: &Invocation) -> Result<Descri
         });
     }
     (description.event_type, description.network) = (text.event_type, text.network);
+    description
+        .targets
+        .extend(text.output_type.iter().map(|mime| (mime.clone(), Default::default())));
     description.reads = text.reads.iter().map(|path| file.locate(path)).collect();
     description.installation = text.install.as_ref().map(|Install { maven, .. }| {
         let release =

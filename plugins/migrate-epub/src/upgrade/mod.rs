@@ -75,7 +75,7 @@ fn markup(draft: &mut Draft<'_>, path: &str, title: &str) -> Result<Vec<&'static
         draft.note(path, Finding::info(MARKUP_CHANGED, format!("changed for EPUB 3: {list}")));
     }
     let properties = properties(&document);
-    if properties.contains(&"SCRIPTED") {
+    if properties.contains(&"scripted") {
         let message = "its scripts or forms, which EPUB 2 left idle, may run in EPUB 3";
         draft.note(path, Finding::warning(SCRIPTED, message));
     }
@@ -115,7 +115,7 @@ fn properties(document: &Document) -> Vec<&'static str> {
         let found = [
             ("mathml", element.namespace() == MATHML),
             ("remote-resources", remote),
-            ("SCRIPTED", scripted),
+            ("scripted", scripted),
             ("svg", element.namespace() == SVG && document.root().namespace() != SVG),
             ("switch", element.namespace() == OPS && element.name() == "switch"),
         ];

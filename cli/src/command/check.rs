@@ -1,0 +1,85 @@
+//! `check`.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use digiprov_core::Result;
+use digiprov_core::package::Package;
+use digiprov_core::profile::{Level, Profile, Violation};
+use digiprov_core::vocabularies::Outcome;
+use serde::Serialize;
+
+use super::{Context, Shown};
+use crate::status::Status;
+use crate::view::{self, Table, count};
+
+pub(crate) const EXAMPLES: &str = "\
+Examples:
+  digiprov check sip
+  digiprov check sip --profile iso-22424 --agreement agreement.toml --json";
+
+#[derive(Args)]
+pub(crate) struct Check {
+    /// Each a package's folder or archive, or its METS file
+    #[arg(required = true, value_name = "PACKAGE")]
+    packages: Vec<PathBuf>,
+    /// The rules to check by [default: what the package declares, else iso-22424]
+    #[arg(long, value_name = "NAME")]
+    profile: Option<Profile>,
+    /// Also check the terms of this submission agreement
+    #[arg(long, value_name = "FILE")]
+    agreement: Option<PathBuf>,
+}
+
+#[derive(Serialize)]
+struct Checked {
+    profile: &'static str,
+    violations: Vec<Violation>,
+}
+
+impl Check {
+    pub(crate) fn run(&self, context: &Context) -> Result<Status> {
+        let agreement = context.agreement(self.agreement.as_deref(), &context.registry()?)?;
+        Ok(context.each(&self.packages, |package| {
+            let package = Package::open(package)?;
+            let profile =
+                self.profile.or_else(|| Profile::declared_by(&package)).unwrap_or_default();
+            Ok(Checked {
+                profile: profile.name(),
+                violations: profile.check(&package, agreement.as_ref())?,
+            })
+        }))
+    }
+}
+
+impl Shown for Checked {
+    fn outcome(&self) -> Outcome {
+        Outcome::worst(self.violations.iter().map(|violation| violation.rule.level.outcome()))
+    }
+
+    fn show(&self, package: &Path) {
+        let mut table = Table::default();
+        for Violation { rule, file, line, message, .. } in &self.violations {
+            let place = line.map_or_else(|| file.clone(), |line| format!("{file}:{line}"));
+            let level = if rule.level == Level::Error { "error" } else { "warning" };
+            table.marked_row(
+                rule.level.outcome(),
+                [level, rule.code, &place, &format!("{message} (clause {})", rule.clause)],
+            );
+        }
+        table.print();
+        let errors =
+            self.violations.iter().filter(|violation| violation.rule.level == Level::Error).count();
+        let warnings = self.violations.len() - errors;
+        view::verdict(
+            package,
+            self.outcome(),
+            &format!(
+                "{} and {} against {}",
+                count(errors, "error"),
+                count(warnings, "warning"),
+                self.profile
+            ),
+        );
+    }
+}

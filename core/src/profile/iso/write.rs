@@ -1,0 +1,112 @@
+use indexmap::IndexMap;
+
+use super::PROFILE;
+use crate::mets::{self, NewFile};
+use crate::premis::{self, Version};
+use crate::profile::Draft;
+use crate::workflow::{DC, Isni, Status, dc};
+use crate::xml::{Element, XLINK, XSI};
+use crate::{Error, Result};
+
+const SCHEMAS: &str = "http://www.loc.gov/METS/ https://www.loc.gov/standards/mets/version1121/mets.xsd \
+                       http://www.loc.gov/premis/v3 https://www.loc.gov/standards/premis/v3/premis-v3-0.xsd";
+const DESCRIPTION: &str = "description";
+
+pub(super) fn skeleton(draft: &Draft<'_>) -> Result<Element> {
+    let now = premis::now();
+    let title = Element::new("xmlData").with(dc("title", &draft.title));
+    let wrap = Element::new("mdWrap").attr("MDTYPE", "DC").attr("MDTYPEVERSION", "1.1").with(title);
+    let whole = Element::new("div")
+        .attr("TYPE", "Directory")
+        .attr("LABEL", &draft.title)
+        .attr("DMDID", DESCRIPTION);
+    Ok(Element::new("mets")
+        .prefixed("mets")
+        .declaring("mets", mets::NAMESPACE)
+        .declaring("premis", Version::V3.namespace())
+        .declaring("dc", DC)
+        .declaring("xlink", XLINK)
+        .declaring("xsi", XSI)
+        .attr("xsi:schemaLocation", SCHEMAS)
+        .attr("OBJID", draft.objid)
+        .attr("LABEL", &draft.title)
+        .attr("TYPE", draft.package_type.label())
+        .attr("PROFILE", PROFILE)
+        .with(header(draft, &now)?)
+        .with(Element::new("dmdSec").attr("ID", DESCRIPTION).attr("CREATED", now).with(wrap))
+        .with(
+            Element::new("structMap")
+                .attr("TYPE", "physical")
+                .with(whole.with_all(draft.divisions())),
+        )
+        .with_all(publications(draft)))
+}
+
+/// Clauses 6.2, 6.3 and 6.9.3.
+fn header(draft: &Draft<'_>, now: &str) -> Result<Element> {
+    let new = draft.new;
+    let agent = |role, kind, name: &str| {
+        Element::new("agent").attr("ROLE", role).attr("TYPE", kind).with_text("name", name)
+    };
+    let organisation = |role, name, isni: &Option<Isni>| {
+        agent(role, "ORGANIZATION", name).with_texts("note", isni.as_ref().map(Isni::to_string))
+    };
+    let status = match (new.status, draft.previous) {
+        (Status::New, None) => "NEW",
+        (Status::Modified, Some(_)) => "MODIFIED",
+        (Status::Replacement, _) => "REPLACEMENT",
+        (Status::New, Some(_)) => {
+            return Err(Error::usage("with --previous, --status must be modified or replacement"));
+        }
+        (Status::Modified, None) => {
+            return Err(Error::usage(
+                "a modified SIP keeps the date of the one that it corrects; name that with --previous",
+            ));
+        }
+    };
+    let first_made = draft
+        .previous
+        .and_then(|previous| previous.document.header.as_ref()?.attribute("CREATEDATE"));
+    let earlier = draft.previous.and_then(crate::package::Package::identifier);
+    Ok(Element::new("metsHdr")
+        .attr("CREATEDATE", first_made.unwrap_or(now))
+        .attr_if("LASTMODDATE", (new.status != Status::New).then_some(now))
+        .attr("RECORDSTATUS", status)
+        .with_all(draft.creator.map(|name| organisation("CREATOR", name, &new.creator_isni)))
+        .with_all(new.submitter.iter().map(|(name, isni)| organisation("PRESERVATION", name, isni)))
+        .with(
+            agent("CREATOR", "OTHER", &format!("digiprov {}", crate::VERSION))
+                .attr("OTHERTYPE", "SOFTWARE"),
+        )
+        .with_all(
+            earlier
+                .map(|objid| Element::leaf("altRecordID", objid).attr("TYPE", "previous package")),
+        ))
+}
+
+/// The publications in the order in which they were given, each with its representations (7.4).
+fn publications(draft: &Draft<'_>) -> Option<Element> {
+    let mut publications = IndexMap::<_, Vec<&NewFile>>::new();
+    for (file, publication) in
+        draft.files.iter().filter_map(|file| Some((file, file.publication.as_ref()?)))
+    {
+        publications.entry((publication.number, &publication.title)).or_default().push(file);
+    }
+    publications.sort_keys();
+    let representation = |file: &NewFile| {
+        let pointer = Element::new("fptr").attr("FILEID", &file.id);
+        Element::new("div").attr("TYPE", "Representation").attr("LABEL", &file.mime).with(pointer)
+    };
+    let divisions = (1_usize..).zip(publications).map(|(order, ((_, title), files))| {
+        let publication = Element::new("div")
+            .attr("TYPE", "Publication")
+            .attr("LABEL", title)
+            .attr("ORDER", order.to_string());
+        publication.with_all(files.into_iter().map(representation))
+    });
+    let all = Element::new("div")
+        .attr("TYPE", "Publications")
+        .attr("LABEL", &draft.title)
+        .with_all(divisions);
+    (!all.nodes.is_empty()).then(|| Element::new("structMap").attr("TYPE", "logical").with(all))
+}

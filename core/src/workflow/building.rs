@@ -1,0 +1,230 @@
+//! A new package, from an empty folder in the workspace to its place.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::PathBuf;
+
+use digiprov_vocabularies::{EventType, ObjectRole};
+use rayon::prelude::*;
+
+use super::subject::{State, Subject};
+use super::work::Work;
+use super::{Engine, NewPackage, Report};
+use crate::error::IoContext;
+use crate::mets::{self, Addition, Document, Identity, Record};
+use crate::package::{self, METS, Package, PackagePath};
+use crate::plugin::{Fields, Verdict};
+use crate::premis::{self, Category, Identifier, Object};
+use crate::profile::{Draft, PackageType};
+use crate::xml::Element;
+use crate::{Error, Result, text};
+
+pub(super) struct Building<'a> {
+    engine: &'a Engine,
+    pub(super) new: &'a NewPackage,
+    pub(super) package_type: PackageType,
+    pub(super) objid: String,
+    pub(super) output: PathBuf,
+    /// Where its METS will be.
+    pub(super) mets: PathBuf,
+    /// Where it is until it is whole.
+    pub(super) folder: PathBuf,
+    pub(super) empty_folders: Vec<PackagePath>,
+}
+
+impl<'a> Building<'a> {
+    /// Has `build` make the package, unless this very command made it and was then killed.
+    pub(super) fn run(
+        engine: &'a Engine,
+        new: &'a NewPackage,
+        package_type: PackageType,
+        build: impl FnOnce(Self) -> Result<Report> + Send,
+    ) -> Result<Report> {
+        engine.job(|| {
+            let output = new.check()?;
+            let mets = output.join(METS);
+            if output.symlink_metadata().is_ok()
+                && !fs::read_dir(&output).is_ok_and(|mut entries| entries.next().is_none())
+            {
+                let made = engine
+                    .journal
+                    .commit_to(&mets)
+                    .and_then(|_| engine.made_already(&Package::open(&output).ok()?));
+                return made.ok_or_else(|| {
+                    Error::usage("it already exists; choose another name").in_file(&new.output)
+                });
+            }
+            let objid = new
+                .identifier
+                .clone()
+                .unwrap_or_else(|| format!("urn:uuid:{}", uuid::Uuid::new_v4()));
+            let folder = engine.workspace.folder("new")?.join("package");
+            build(Self {
+                engine,
+                new,
+                package_type,
+                objid,
+                output,
+                mets,
+                folder,
+                empty_folders: Vec::new(),
+            })
+        })
+    }
+
+    /// Where to write a file of the package.
+    pub(super) fn place(&self, path: &PackagePath) -> Result<PathBuf> {
+        let folder = path.parent().under(&self.folder);
+        fs::create_dir_all(&folder).trying_to("create", &folder).map(|()| path.under(&self.folder))
+    }
+
+    /// Copies the subjects in from where they were received, measuring each as it goes.
+    pub(super) fn copy_in(&self, subjects: &mut [Subject]) -> Result<()> {
+        let Engine { progress, algorithms, .. } = self.engine;
+        let mut folders: Vec<_> = subjects.iter().map(|subject| subject.path.parent()).collect();
+        folders.extend(self.empty_folders.iter().cloned().chain([PackagePath::default()]));
+        folders.dedup();
+        for folder in folders.iter().map(|folder| folder.under(&self.folder)) {
+            fs::create_dir_all(&folder).trying_to("create", &folder)?;
+        }
+        progress.begin("copy", subjects.len());
+        let piece = (subjects.len() / 64).clamp(1, 64);
+        subjects.par_iter_mut().with_max_len(piece).try_for_each(|subject| {
+            let Some(from) = &subject.received_from else { return Ok(()) };
+            let (measurement, source) =
+                package::copy(from, &subject.input.path, &subject.algorithms(algorithms))?;
+            subject.take_measurement(measurement);
+            subject.object.created = subject
+                .object
+                .created
+                .take()
+                .or_else(|| source.modified().ok().map(premis::timestamp));
+            progress.advance(1);
+            Ok(())
+        })
+    }
+
+    /// Records the making of the package, which came from `source` if that is a package too.
+    pub(super) fn record(&self, work: &mut Work<'_>, source: Option<&Package>, verdict: &Verdict) {
+        let earlier = source.and_then(Package::identifier);
+        if let Some(identifier) = earlier
+            .map(Identifier::of_package)
+            .filter(|id| work.held.is_none_or(|held| held.object(id).is_none()))
+        {
+            // The source's events link to its OBJID, which this package does not have.
+            let object =
+                Object { category: Category::Representation, identifier, ..Object::default() };
+            work.ledger.attach(Record::Object(Box::new(object)), Vec::new());
+        }
+        let packages: Vec<_> = earlier
+            .map(|earlier| (earlier, ObjectRole::Source))
+            .into_iter()
+            .chain([(&*self.objid, ObjectRole::Outcome)])
+            .collect();
+        let kind = match self.package_type {
+            PackageType::Sip => EventType::InformationPackageCreation,
+            PackageType::Aip => EventType::Ingestion,
+            PackageType::Dip => EventType::Dissemination,
+        };
+        let agreement =
+            self.engine.agreement.as_ref().map_or_else(Fields::default, crate::Agreement::fields);
+        work.ledger.record_for_package(kind, &agreement, verdict, &packages);
+    }
+
+    /// Writes the METS, as a new document or as the SIP's continued, and puts the package in place.
+    pub(super) fn finish(&self, work: Work<'_>, mut report: Report) -> Result<Report> {
+        self.engine.progress.begin("commit", 0);
+        let (sip, profile) = (work.held, work.profile);
+        let mut addition = work.ledger.into_addition(work.subjects, sip);
+        if self.new.metadata_only {
+            let files = addition.leave_out_files();
+            let paths = files.iter().map(|file| &file.path).chain(&self.empty_folders);
+            let tops: BTreeSet<_> = paths.filter_map(|path| path.names().next()).collect();
+            tops.into_iter()
+                .for_each(|top| package::remove_tree(&PackagePath::of(top).under(&self.folder)));
+        }
+        profile.rules().shape(&mut addition)?;
+        let skeleton;
+        let document = match sip {
+            Some(sip) => {
+                let earlier = sip
+                    .identifier()
+                    .map(|earlier| Element::leaf("altRecordID", earlier).attr("TYPE", "SIP"));
+                let (objid, package_type) = (self.objid.clone(), self.package_type.label());
+                addition.identity = Some(Identity {
+                    objid,
+                    package_type,
+                    status: None,
+                    header: Vec::from_iter(earlier),
+                });
+                &sip.document
+            }
+            None => {
+                skeleton = self.skeleton(profile, &addition)?;
+                &skeleton
+            }
+        };
+        let appended = mets::append(document, addition, &self.folder.join(METS))?;
+        appended.write_files(|path| self.place(&PackagePath::of(path)))?;
+        (report.identifier, report.seal) = (Some(self.objid.clone()), Some(appended.head));
+        self.engine.journal.note_commit(&self.mets, &report)?;
+        package::publish(&self.folder, &self.output)?;
+        Ok(report)
+    }
+
+    fn skeleton(&self, profile: crate::profile::Profile, addition: &Addition) -> Result<Document> {
+        let mut publications = addition.files.iter().filter_map(|file| file.publication.as_ref());
+        let only = publications.next().filter(|first| {
+            publications.all(|other| other.number == first.number)
+                && addition
+                    .files
+                    .iter()
+                    .all(|file| file.group != "original" || file.publication.is_some())
+        });
+        let first_name = || {
+            Some(
+                text::from_bytes(
+                    fs::canonicalize(self.new.sources.first()?)
+                        .ok()?
+                        .file_name()?
+                        .as_encoded_bytes(),
+                )
+                .into_owned(),
+            )
+        };
+        let previous = self.new.previous.as_deref().map(Package::open).transpose()?;
+        let draft = Draft {
+            new: self.new,
+            objid: &self.objid,
+            package_type: self.package_type,
+            title: self
+                .new
+                .title
+                .clone()
+                .or_else(|| Some(only?.title.clone()))
+                .or_else(first_name)
+                .unwrap_or_default(),
+            creator: self.engine.options.creator.as_deref(),
+            previous: previous.as_ref(),
+            files: &addition.files,
+            empty_folders: if self.new.metadata_only { &[] } else { &self.empty_folders },
+        };
+        let path = self.engine.workspace.folder("skeleton")?.join(METS);
+        fs::write(&path, profile.rules().skeleton(&draft)?.to_document())
+            .trying_to("write", &path)?;
+        Document::read(&path, None)
+    }
+}
+
+impl Work<'_> {
+    /// A file that differs from the checksum that came with it rejects the package, whatever the
+    /// workflow says.
+    pub(super) fn reject_damage(&mut self) {
+        for number in 0..self.subjects.len() {
+            if matches!(self.subjects[number].state, State::Changed(_) | State::Absent(_)) {
+                self.record_damage(number);
+                self.ledger.report.rejected = true;
+            }
+        }
+    }
+}

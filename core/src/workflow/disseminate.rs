@@ -1,0 +1,345 @@
+//! Making a DIP: some files of an AIP, with their history.
+
+use std::collections::{HashMap, HashSet};
+
+use digiprov_vocabularies::{Act, EventType, Outcome, RelationshipSubType};
+
+use super::building::Building;
+use super::derive::{FOLDER, PAGE_IMAGE};
+use super::policy::Statements;
+use super::subject::{Origin, Subject};
+use super::work::Work;
+use super::{Engine, NewPackage, Remark, Report};
+use crate::mets::{Record, SectionKind};
+use crate::package::{Delivery, Listing, Package, PackagePath};
+use crate::plugin::{Finding, Verdict};
+use crate::premis::{Identifier, Object};
+use crate::profile::{PackageType, Profile};
+use crate::xml::Element;
+use crate::{Error, Result};
+
+/// Which version of each file a DIP has.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Versions {
+    /// The result of its latest migration that has not failed validation, or else the file itself.
+    #[default]
+    Newest,
+    /// The file as it was received.
+    Originals,
+}
+
+impl Engine {
+    /// Makes a DIP of the package that is the source. A file whose rights forbid that is left out,
+    /// and so is all that is said of it. The AIP is only read.
+    pub fn disseminate(&self, new: &NewPackage, versions: Versions) -> Result<Report> {
+        let [source] = &new.sources[..] else {
+            return Err(Error::usage("a DIP is made from one package"));
+        };
+        let aip = Package::open(source)?;
+        let title =
+            new.title.clone().or_else(|| aip.document.root.attribute("LABEL").map(str::to_owned));
+        let new = NewPackage { title, sources: vec![aip.folder().to_owned()], ..new.clone() };
+        Building::run(self, &new, PackageType::Dip, |mut building| {
+            let all = Subject::all_in(&aip, aip.folder());
+            let mut statements = Statements::of(Some(&aip), &all);
+            self.agreement.iter().for_each(|agreement| statements.add(&agreement.rights(), &[]));
+            let (subjects, withheld) = choose(&aip, all, versions, &statements)?;
+            let mut subjects = relocate(subjects, &aip, &building);
+            building.empty_folders = Listing::of(aip.folder())?.empty_folders;
+            let destination = |path: &PackagePath| building.place(path);
+            let scratch = self.workspace.scratch()?;
+            if new.metadata_only {
+                subjects.iter_mut().for_each(Subject::stand_without_content);
+            }
+            let mut work =
+                Work::new(self, &building.mets, None, subjects, &destination, scratch.path());
+            work.profile = new.profile.or_else(|| Profile::declared_by(&aip)).unwrap_or_default();
+            building.copy_in(&mut work.subjects)?;
+            work.reject_damage();
+            work.ledger.report.attention.extend(withheld.iter().cloned());
+            let seals = aip.seals();
+            if !seals.broken.is_empty() {
+                return Err(Error::content(
+                    &aip.mets(),
+                    "its seals are broken, so its history cannot be passed on; see `digiprov verify`",
+                ));
+            } else if work.ledger.report.rejected {
+                return Ok(work.take_report());
+            }
+            work.carry_history(&aip)?;
+            work.record_checksums(0..work.subjects.len());
+            let report = work.take_report();
+            let withheld = (!withheld.is_empty()).then(|| {
+                Finding::warning(
+                    "WITHHELD",
+                    format!("files left out because of their rights: {}", withheld.len()),
+                )
+            });
+            let content = if new.metadata_only {
+                "metadata only"
+            } else if versions == Versions::Newest {
+                "newest versions"
+            } else {
+                "originals"
+            };
+            let mut verdict = Verdict::from_findings(withheld)
+                .with_detail("result", "DIP made")
+                .with_detail("content", content)
+                .with_detail("files", report.files);
+            verdict.details.extend(seals.head().map(|head| ("source-seal", head)));
+            building.record(&mut work, Some(&aip), &verdict);
+            building.finish(work, report)
+        })
+    }
+}
+
+/// The files for the DIP, and a remark on each that is withheld.
+fn choose(
+    aip: &Package,
+    all: Vec<Subject>,
+    versions: Versions,
+    statements: &Statements,
+) -> Result<(Vec<Subject>, Vec<Remark>)> {
+    // Of each tool's validations, the last counts.
+    let mut failed = HashMap::new();
+    aip.for_each_event(|event| {
+        let tool = event
+            .agents
+            .first()
+            .and_then(|link| aip.agent(&link.identifier))
+            .map(|agent| agent.name.clone());
+        for link in event.objects.iter().filter(|_| event.kind.parse() == Ok(EventType::Validation))
+        {
+            failed.insert(
+                (link.identifier.clone(), tool.clone()),
+                event.outcome() == Outcome::Failure,
+            );
+        }
+        Ok(())
+    })?;
+    let failed: HashSet<_> =
+        failed.into_iter().filter(|(_, failed)| *failed).map(|((object, _), _)| object).collect();
+    let is_content = |subject: &Subject| {
+        ![Some(PAGE_IMAGE), Some("submissionDocumentation"), Some("thumbnail")]
+            .contains(&subject.usage.as_deref())
+    };
+    let derivatives = Subject::by_source(&all);
+    let derived: HashSet<_> = derivatives
+        .iter()
+        .filter(|(source, _)| all.iter().any(|own| own.object.identifier == **source))
+        .flat_map(|(_, made)| made)
+        .collect();
+    let mut open: Vec<_> = (0..all.len())
+        .filter(|number| !derived.contains(number) && is_content(&all[*number]))
+        .collect();
+    let (mut chosen, mut seen) = (HashSet::new(), HashSet::new());
+    while let Some(number) = open.pop() {
+        let made = derivatives
+            .get(&all[number].object.identifier)
+            .into_iter()
+            .flatten()
+            .filter(|_| versions == Versions::Newest);
+        let sound: Vec<_> = made
+            .copied()
+            .filter(|&made| {
+                is_content(&all[made])
+                    && !failed.contains(&all[made].object.identifier)
+                    && !seen.contains(&made)
+            })
+            .collect();
+        // One migration may have made several files.
+        let event = |made: usize| {
+            all[made]
+                .object
+                .relationships
+                .iter()
+                .find(|tie| tie.subtype.parse() == Ok(RelationshipSubType::HasSource))
+                .and_then(|tie| tie.event.as_ref())
+        };
+        seen.insert(number);
+        match sound.last() {
+            Some(&last) => open.extend(sound.iter().filter(|&&made| {
+                made == last || (event(made).is_some() && event(made) == event(last))
+            })),
+            None => drop(chosen.insert(number)),
+        }
+    }
+    let (mut subjects, mut withheld) = (Vec::new(), Vec::new());
+    for (_, subject) in all.into_iter().enumerate().filter(|(number, _)| chosen.contains(number)) {
+        match statements.forbidding(&subject.object.identifier, Act::Disseminate) {
+            None => subjects.push(subject),
+            Some(rights) => withheld.push(Remark {
+                file: subject.input.name,
+                step: "rights".to_owned(),
+                outcome: Some(Outcome::Warning),
+                result: "Withheld".to_owned(),
+                findings: vec![Finding::warning(
+                    "DISALLOWED",
+                    format!("{} disallows disseminate", rights.label()),
+                )],
+            }),
+        }
+    }
+    Ok((subjects, withheld))
+}
+
+/// Makes files of the AIP files of the DIP. A derivative takes its source's place in the tree.
+fn relocate(subjects: Vec<Subject>, aip: &Package, building: &Building<'_>) -> Vec<Subject> {
+    let taken: HashSet<_> =
+        aip.files().iter().flat_map(|file| [file.path.clone(), file.path.parent()]).collect();
+    let relocate = |subject: Subject| {
+        let beside =
+            subject.path.below(FOLDER).map(|path| PackagePath::of(Delivery::PAYLOAD).join(path));
+        let path =
+            beside.filter(|path| !taken.contains(path)).unwrap_or_else(|| subject.path.clone());
+        let mut copy = Subject::new(path.clone(), path.under(&building.folder), Origin::Delivered);
+        copy.object = aip
+            .object(&subject.object.identifier)
+            .cloned()
+            .map_or(subject.object, |object| Object { location: None, ..object });
+        (copy.input.format, copy.input.recorded) = (subject.input.format, subject.input.recorded);
+        let received_from =
+            (subject.state == super::subject::State::Unread).then_some(subject.input.path);
+        Subject { received_from, state: subject.state, stands_for: Some(subject.path), ..copy }
+    };
+    subjects.into_iter().map(relocate).collect()
+}
+
+impl Work<'_> {
+    /// Restates what the AIP says of the subjects, of their sources and parts, and of itself.
+    fn carry_history(&mut self, aip: &Package) -> Result<()> {
+        // For each object that is carried, the subject whose `ADMID` will lead to it.
+        let mut owners: HashMap<Identifier, Option<usize>> = self
+            .subjects
+            .iter()
+            .enumerate()
+            .map(|(number, subject)| (subject.object.identifier.clone(), Some(number)))
+            .collect();
+        let parts = aip.parts();
+        let mut open: Vec<_> = self
+            .subjects
+            .iter()
+            .enumerate()
+            .map(|(number, subject)| (subject.object.clone(), number))
+            .collect();
+        while let Some((object, number)) = open.pop() {
+            let related = [RelationshipSubType::HasSource, RelationshipSubType::Requires]
+                .into_iter()
+                .flat_map(|tie| object.related(tie))
+                .filter_map(|id| aip.object(id));
+            for other in related.chain(
+                parts.get(&object.identifier).into_iter().flat_map(|parts| parts.values().copied()),
+            ) {
+                if !owners.contains_key(&other.identifier) {
+                    owners.insert(other.identifier.clone(), Some(number));
+                    self.ledger.attach(
+                        Record::Object(Box::new(Object { location: None, ..other.clone() })),
+                        vec![number],
+                    );
+                    open.push((other.clone(), number));
+                }
+            }
+        }
+        for subject in &mut self.subjects {
+            subject
+                .object
+                .relationships
+                .retain(|tie| tie.objects.iter().all(|other| owners.contains_key(other)));
+        }
+        owners.extend(aip.identifier().map(|objid| (Identifier::of_package(objid), None)));
+        let owners: HashMap<_, _> =
+            owners.into_iter().map(|(identifier, owner)| (identifier.value, owner)).collect();
+        aip.for_each_event(|mut event| {
+            let was_about_package = event.objects.is_empty();
+            event.objects.retain(|link| owners.contains_key(&link.identifier.value));
+            if !event.is_seal() && (was_about_package || !event.objects.is_empty()) {
+                event.agents.iter().for_each(|link| {
+                    self.ledger.introduce(aip.agent(&link.identifier), &link.identifier)
+                });
+                let about = event
+                    .objects
+                    .iter()
+                    .filter_map(|link| owners[&link.identifier.value])
+                    .collect();
+                self.ledger.attach(Record::Event(Box::new(event)), about);
+            }
+            Ok(())
+        })?;
+        let by_file: Vec<_> = aip
+            .files()
+            .iter()
+            .map(|file| {
+                file.object.as_ref().and_then(|id| *owners.get(&id.value)?).or_else(|| {
+                    self.subjects.iter().position(|subject| {
+                        file.object.is_none() && subject.stands_for.as_ref() == Some(&file.path)
+                    })
+                })
+            })
+            .collect();
+        for (rights, files) in aip.rights() {
+            let about: Vec<_> = files.iter().filter_map(|&file| by_file[file]).collect();
+            if files.is_empty() || !about.is_empty() {
+                let mut rights = rights.clone();
+                rights.objects.retain(|object| owners.contains_key(&object.value));
+                self.ledger.attach(Record::Rights(Box::new(rights)), about);
+            }
+        }
+        self.carry_descriptions(aip, &by_file)
+    }
+
+    /// `by_file` has the subject, if any, that stands for each file of the AIP.
+    fn carry_descriptions(&mut self, aip: &Package, by_file: &[Option<usize>]) -> Result<()> {
+        let document = &aip.document;
+        let mut described = HashMap::<&str, Vec<Option<usize>>>::new();
+        for (file, owner) in aip.files().iter().zip(by_file) {
+            let ids = file
+                .entry
+                .iter()
+                .flat_map(|&entry| document.files[entry].descriptions.split_ascii_whitespace());
+            ids.for_each(|id| described.entry(id).or_default().push(*owner));
+        }
+        for section in &document.descriptions {
+            let owners = section.attribute("ID").and_then(|id| described.get(id));
+            let about: Vec<_> = owners.into_iter().flatten().flatten().copied().collect();
+            for holder in section.elements().filter(|_| owners.is_none() || !about.is_empty()) {
+                let md_type = holder
+                    .attribute("OTHERMDTYPE")
+                    .or(holder.attribute("MDTYPE"))
+                    .unwrap_or("OTHER");
+                let version = holder.attribute("MDTYPEVERSION");
+                let href = holder.attribute("href").or(holder.attribute("LOCREF"));
+                let content: Vec<_> = holder
+                    .all("xmlData")
+                    .flat_map(Element::elements)
+                    .map(|element| {
+                        element
+                            .clone()
+                            .with_declarations_of(&[holder, section, &document.root])
+                            .with_declarations_of(&Vec::from_iter(holder.all("xmlData")))
+                    })
+                    .collect();
+                let record = match aip
+                    .files()
+                    .iter()
+                    .find(|file| Some(&*file.href) == href && file.presence.is_readable())
+                {
+                    Some(file) => {
+                        self.keep_as_file(&file.path.under(aip.folder()), md_type, version)?
+                    }
+                    None if content.is_empty() => continue,
+                    None => Record::wrapped(SectionKind::Descriptive, md_type, version, content),
+                };
+                self.ledger.attach(record, about.clone());
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Subject {
+    /// For a package of metadata only, whose files need not be read or even be there.
+    fn stand_without_content(&mut self) {
+        (self.received_from, self.state) = (None, super::subject::State::Unread);
+    }
+}

@@ -1,0 +1,139 @@
+use std::fs;
+use std::path::{Component, Path, PathBuf};
+use std::str::FromStr;
+
+use crate::error::IoContext;
+use crate::plugin::Software;
+use crate::profile::Profile;
+use crate::{Error, Result};
+
+/// A package to be made.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct NewPackage {
+    /// Files and folders, or one package. They are only read.
+    pub sources: Vec<PathBuf>,
+    /// Where it is to be: a place that is free, or an empty folder.
+    pub output: PathBuf,
+    /// Its profile. By default, that of the source package, or else `iso-22424`.
+    pub profile: Option<Profile>,
+    /// Its title. By default, that of its one publication, or the name of its first source.
+    pub title: Option<String>,
+    /// Its `OBJID`. By default, a new UUID.
+    pub identifier: Option<String>,
+    /// Takes a folder as loose files, even if it has a METS file.
+    pub loose: bool,
+    /// Leaves the files out, and keeps what is said of them.
+    pub metadata_only: bool,
+    /// The ISNI of the organisation that makes it.
+    pub creator_isni: Option<Isni>,
+    /// The organisation that submits it, if that is another, and its ISNI.
+    pub submitter: Option<(String, Option<Isni>)>,
+    /// What it is to `previous`.
+    pub status: Status,
+    /// The package that it corrects or replaces.
+    pub previous: Option<PathBuf>,
+    /// The reading system that is recommended for its publications.
+    pub reading_system: Option<Software>,
+}
+
+/// What a SIP is to one that was sent before (ISO/IEC TS 22424-2, 6.3 and 6.9.3).
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// There was none.
+    #[default]
+    New,
+    /// It corrects one that was rejected.
+    Modified,
+    /// It replaces one that was archived.
+    Replacement,
+}
+
+/// An International Standard Name Identifier (ISO 27729) whose check character is right.
+#[derive(Debug, Clone, PartialEq, Eq, serde::Deserialize)]
+#[serde(try_from = "String")]
+pub struct Isni(String);
+
+impl TryFrom<String> for Isni {
+    type Error = Error;
+
+    fn try_from(text: String) -> Result<Self> {
+        text.parse()
+    }
+}
+
+impl FromStr for Isni {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let digits = text.to_uppercase().replace("ISNI", "").replace([' ', '-', ':'], "");
+        let sum = digits
+            .chars()
+            .take(15)
+            .try_fold(0, |sum, digit| Some((sum + digit.to_digit(10)?) * 2 % 11));
+        let check = sum.map(|sum| char::from_digit((12 - sum) % 11, 10).unwrap_or('X'));
+        if digits.len() != 16 || digits.chars().last() != check {
+            return Err(Error::usage(
+                "it is not an ISNI: expected 16 digits, of which the last checks the others",
+            ));
+        }
+        Ok(Self(format!("{} {} {} {}", &digits[..4], &digits[4..8], &digits[8..12], &digits[12..])))
+    }
+}
+
+impl std::fmt::Display for Isni {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "ISNI {}", self.0)
+    }
+}
+
+impl NewPackage {
+    /// A package of these sources, with every default.
+    pub fn new(sources: Vec<PathBuf>, output: PathBuf) -> Self {
+        Self { sources, output, ..Self::default() }
+    }
+
+    /// Refuses an output that would be written inside a source, and returns its absolute path.
+    pub fn check(&self) -> Result<PathBuf> {
+        let output = settle(&self.output)?;
+        for source in &self.sources {
+            if output.starts_with(fs::canonicalize(source).trying_to("open", source)?) {
+                return Err(Error::usage("the package cannot be made inside its source")
+                    .in_file(&self.output));
+            }
+        }
+        Ok(output)
+    }
+}
+
+/// The absolute path of something that may not exist yet, with the links above it followed.
+pub(super) fn settle(path: &Path) -> Result<PathBuf> {
+    let path = std::path::absolute(path).trying_to("find", path)?;
+    let through =
+        |above: &Path| Some(fs::canonicalize(above).ok()?.join(path.strip_prefix(above).ok()?));
+    let resolved: PathBuf =
+        path.ancestors().find_map(through).as_ref().unwrap_or(&path).components().collect();
+    if resolved.components().any(|part| part == Component::ParentDir) {
+        return Err(
+            Error::usage("it leads through a folder that does not exist").in_file(&resolved)
+        );
+    }
+    Ok(resolved)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_isni_needs_its_check_character() {
+        let read = |text: &str| text.parse::<Isni>().ok().map(|isni| isni.to_string());
+        assert_eq!(read("0000000121032683").as_deref(), Some("ISNI 0000 0001 2103 2683"));
+        assert_eq!(read("isni 0000 0001 2281 955x").as_deref(), Some("ISNI 0000 0001 2281 955X"));
+        assert_eq!(
+            [read("0000000121032684"), read("000000012103268"), read("00000001210326é")],
+            [None, None, None]
+        );
+    }
+}

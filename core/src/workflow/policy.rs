@@ -1,0 +1,307 @@
+//! What may be done to which file: the agreement, rights statements, and `USE`.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use digiprov_vocabularies::{Act, EventType, ObjectRole, Outcome, RelationshipSubType};
+
+use super::Remark;
+use super::ledger::Source;
+use super::subject::{Origin, Subject};
+use super::work::Work;
+use crate::agreement::{Agreement, Standing};
+use crate::mets::Record;
+use crate::package::{Package, Problem, ProblemKind};
+use crate::plugin::{Fields, Finding, Kind, Verdict};
+use crate::premis::{self, Identifier, Rights};
+
+/// The values of `USE` in ISO/IEC TS 22424-2, 7.2.1. The Finnish profiles put `fi-dpres-` before them.
+const NO_VALIDATION: &str = "no-file-format-validation";
+const NO_MIGRATION: &str = "no-file-format-migration";
+
+/// The rights statements that bear on a package.
+#[derive(Default)]
+pub(super) struct Statements {
+    by_object: HashMap<Identifier, Vec<Rights>>,
+    /// What each object was made from. A derivative has the rights of its source.
+    sources: HashMap<Identifier, Vec<Identifier>>,
+    of_package: Vec<Rights>,
+    /// Only the latest counts.
+    of_agreement: Option<Rights>,
+}
+
+impl Statements {
+    /// `subjects` are the package's files.
+    pub(super) fn of(package: Option<&Package>, subjects: &[Subject]) -> Self {
+        let mut statements = Self::default();
+        let held = subjects.iter().filter_map(|subject| match subject.origin {
+            Origin::Held(file) => Some((file, &subject.object.identifier)),
+            _ => None,
+        });
+        let all = package.map(Package::rights).unwrap_or_default();
+        let objects: HashMap<_, _> = held.filter(|_| !all.is_empty()).collect();
+        for (rights, files) in all {
+            let about: Vec<_> =
+                files.iter().filter_map(|file| objects.get(file).copied().cloned()).collect();
+            statements.add(rights, &about);
+        }
+        for Subject { object, .. } in
+            subjects.iter().filter(|subject| !subject.object.relationships.is_empty())
+        {
+            statements.sources.insert(
+                object.identifier.clone(),
+                object.related(RelationshipSubType::HasSource).cloned().collect(),
+            );
+        }
+        statements
+    }
+
+    pub(super) fn add(&mut self, rights: &Rights, objects: &[Identifier]) {
+        match objects {
+            _ if rights.restates_agreement() => self.of_agreement = Some(rights.clone()),
+            [] => self.of_package.push(rights.clone()),
+            _ => objects.iter().for_each(|object| {
+                self.by_object.entry(object.clone()).or_default().push(rights.clone())
+            }),
+        }
+    }
+
+    /// The statement that forbids the act today. A file's own statements override the package's,
+    /// and those the agreement; among equals, a ban wins.
+    pub(super) fn forbidding(&self, object: &Identifier, act: Act) -> Option<&Rights> {
+        let mut lineage = vec![object];
+        let mut next = 0;
+        while let Some(&object) = lineage.get(next) {
+            next += 1;
+            let sources: Vec<_> = self
+                .sources
+                .get(object)
+                .into_iter()
+                .flatten()
+                .filter(|source| !lineage.contains(source))
+                .collect();
+            lineage.extend(sources);
+        }
+        let own: Vec<_> =
+            lineage.iter().filter_map(|object| self.by_object.get(object)).flatten().collect();
+        let today = chrono::Utc::now().date_naive();
+        let tiers = [own, self.of_package.iter().collect(), self.of_agreement.iter().collect()];
+        let deciding = tiers
+            .into_iter()
+            .find(|tier| tier.iter().any(|rights| rights.allows(act, today).is_some()))?;
+        deciding.into_iter().find(|rights| rights.allows(act, today) == Some(false))
+    }
+}
+
+impl Work<'_> {
+    /// Puts on record which agreement applies, and what it forbids.
+    pub(super) fn adopt_agreement(&mut self, objid: Option<&str>) {
+        let Some(agreement) = &self.engine.agreement else { return };
+        let (rights, earlier) = (agreement.rights(), self.statements.of_agreement.as_ref());
+        if earlier
+            .map_or(!rights.grants.is_empty(), |earlier| earlier.identifier != rights.identifier)
+        {
+            self.ledger.attach(Record::Rights(Box::new(rights.clone())), Vec::new());
+        }
+        self.statements.add(&rights, &[]);
+        let verdict =
+            Verdict::new(Outcome::Success).with_detail("result", "Submission agreement applied");
+        let whole = Vec::from_iter(objid.map(|objid| (objid, ObjectRole::Source)));
+        self.ledger.record_for_package(
+            EventType::PolicyAssignment,
+            &agreement.fields(),
+            &verdict,
+            &whole,
+        );
+    }
+
+    /// Sorts newly received files by what the agreement says of their formats.
+    pub(super) fn sort_by_agreement(&mut self, subjects: Range<usize>) {
+        let Some(agreement) = self
+            .engine
+            .agreement
+            .as_ref()
+            .filter(|_| self.makes_package && !self.ledger.report.rejected)
+        else {
+            return;
+        };
+        for number in subjects {
+            let subject = &mut self.subjects[number];
+            if !matches!(subject.origin, Origin::Held(_) | Origin::Delivered) {
+                continue;
+            }
+            let standing = if subject.has_usage(NO_VALIDATION) {
+                Standing::BitLevel
+            } else {
+                agreement.standing(&subject.input)
+            };
+            subject.standing = Some(standing);
+            let format = subject
+                .input
+                .format
+                .as_ref()
+                .map_or_else(|| "an unknown format".to_owned(), ToString::to_string);
+            let verdict = match standing {
+                Standing::Archivable => {
+                    Verdict::new(Outcome::Success).with_detail("result", "Archivable")
+                }
+                Standing::Ingestible => Verdict::new(Outcome::Success)
+                    .with_detail("result", "Ingestible: to be migrated"),
+                Standing::BitLevel => {
+                    Verdict::new(Outcome::Success).with_detail("result", "Kept at bit level")
+                }
+                Standing::Reject => {
+                    refusal("FORMAT-NOT-AGREED", format!("the agreement does not list {format}"))
+                }
+            };
+            if standing == Standing::BitLevel && !subject.has_usage(NO_VALIDATION) {
+                subject.usage = Some(NO_VALIDATION.to_owned());
+            }
+            self.assign(agreement, number, &verdict);
+        }
+    }
+
+    /// An ingestible file may enter the archive only with its migration, unless that is forbidden.
+    pub(super) fn require_migrations(&mut self) {
+        let Some(agreement) = self
+            .engine
+            .agreement
+            .as_ref()
+            .filter(|_| self.engine.migrates && !self.ledger.report.rejected)
+        else {
+            return;
+        };
+        for number in 0..self.subjects.len() {
+            let subject = &self.subjects[number];
+            let migrators = self
+                .engine
+                .steps
+                .iter()
+                .enumerate()
+                .filter(|(_, step)| step.spec.plugin.kind() == Kind::Migrator);
+            let migrated = migrators.into_iter().any(|(step, _)| {
+                matches!(subject.outcome_of(step), Some(Outcome::Success | Outcome::Warning))
+            });
+            if subject.standing == Some(Standing::Ingestible)
+                && !migrated
+                && !subject.has_usage(NO_MIGRATION)
+                && self.ban_on_migrating(subject).is_none()
+            {
+                self.assign(
+                    agreement,
+                    number,
+                    &refusal(
+                        "NOT-MIGRATED",
+                        "its format is only ingestible, and it was not migrated".to_owned(),
+                    ),
+                );
+            }
+        }
+    }
+
+    /// Rejects a new package over a validation failure that the agreement does not tolerate.
+    pub(super) fn weigh_failure(&mut self, step: usize, number: usize, verdict: &Verdict) {
+        let plugin = &self.engine.steps[step].spec.plugin;
+        let name = &plugin.description().name;
+        if let Some(agreement) = self.engine.agreement.as_ref().filter(|_| self.makes_package)
+            && self.engine.steps[step].examines()
+            && !agreement.tolerates(name, verdict)
+        {
+            self.assign(
+                agreement,
+                number,
+                &refusal(
+                    "NOT-TOLERATED",
+                    format!("the agreement does not tolerate this failure of {name}"),
+                ),
+            );
+        }
+    }
+
+    fn assign(&mut self, agreement: &Agreement, number: usize, verdict: &Verdict) {
+        let source =
+            Source::digiprov("agreement", EventType::PolicyAssignment, &agreement.fields());
+        self.ledger.report.rejected |= verdict.outcome() == Outcome::Failure;
+        self.ledger.record(&source, &premis::now(), verdict, number, &mut self.subjects[number]);
+    }
+
+    /// Whether a step may take a file. If not, this says why.
+    pub(super) fn permits(&mut self, step: usize, number: usize) -> bool {
+        let (spec, subject) = (&self.engine.steps[step].spec, &self.subjects[number]);
+        let migrates = spec.plugin.kind() == Kind::Migrator;
+        let marks: &[&str] = match spec.plugin.event_type() {
+            _ if migrates => &[NO_VALIDATION, NO_MIGRATION],
+            EventType::Validation => &[NO_VALIDATION],
+            _ => &[],
+        };
+        if let Some(mark) = marks.iter().find(|mark| subject.has_usage(mark)) {
+            let (file, step, result) =
+                (subject.input.name.clone(), spec.name.clone(), format!("its USE is {mark}"));
+            let remark = Remark { file, step, outcome: None, result, findings: Vec::new() };
+            self.ledger.report.not_applicable.extend(Some(remark).filter(|_| !subject.is_part()));
+            return false;
+        }
+        let Some((act, rights)) =
+            Some(subject).filter(|_| migrates).and_then(|subject| self.ban_on_migrating(subject))
+        else {
+            return true;
+        };
+        let finding = Finding::warning("DISALLOWED", format!("{} disallows {act}", rights.label()));
+        let verdict = Verdict::from_findings([finding])
+            .with_detail("result", format!("{} blocked", spec.name));
+        let source = Source::digiprov("rights", EventType::PolicyAssignment, &Fields::default());
+        self.ledger.record(&source, &premis::now(), &verdict, number, &mut self.subjects[number]);
+        false
+    }
+
+    fn ban_on_migrating(&self, subject: &Subject) -> Option<(Act, &Rights)> {
+        [Act::Migrate, Act::Modify].into_iter().find_map(|act| {
+            Some((act, self.statements.forbidding(&subject.object.identifier, act)?))
+        })
+    }
+}
+
+fn refusal(code: &str, message: String) -> Verdict {
+    Verdict::from_findings([Finding::error(code, message)]).with_detail("result", "Refused")
+}
+
+impl Subject {
+    fn has_usage(&self, mark: &str) -> bool {
+        self.usage.as_deref().is_some_and(|usage| usage.trim().ends_with(mark))
+    }
+}
+
+impl Agreement {
+    /// How a submission as a whole falls short: its signature, its identifier, its checksums.
+    pub(crate) fn shortfalls(&self, sip: Option<&Package>) -> Vec<Problem> {
+        let terms = &self.package;
+        let breach = |file: &dyn ToString, detail: String| {
+            Problem::new(ProblemKind::Breach, file.to_string(), detail)
+        };
+        let unsigned = terms.signature_required && !sip.is_some_and(Package::is_signed);
+        let mut problems = Vec::from_iter(unsigned.then(|| {
+            breach(&crate::package::SIGNATURE, "the agreement requires a signed SIP".to_owned())
+        }));
+        let Some(sip) = sip else { return problems };
+        let objid = sip.identifier().unwrap_or_default();
+        if !terms.identifiers.is_empty()
+            && !terms.identifiers.iter().any(|system| system.includes(objid))
+        {
+            problems.push(breach(
+                &sip.place.mets,
+                format!("its OBJID, `{objid}`, is of no system that the agreement allows"),
+            ));
+        }
+        if let Some(algorithm) = terms.checksum {
+            let lacking = sip.files().iter().filter(|file| {
+                file.is_content
+                    && !file.checksums.is_empty()
+                    && file.checksums.iter().all(|own| own.algorithm != algorithm)
+            });
+            problems.extend(lacking.map(|file| {
+                breach(&file.name(), format!("the agreement requires a {algorithm} checksum"))
+            }));
+        }
+        problems
+    }
+}

@@ -1,0 +1,152 @@
+//! What a new package says of its publications (ISO/IEC TS 22424-2, 6.5, 6.9 and 6.10).
+
+use std::collections::HashMap;
+
+use chrono::DateTime;
+use digiprov_epub::Package as Rendition;
+use digiprov_vocabularies::{RelationshipSubType, RelationshipType};
+
+use super::parts::EPUB;
+use super::subject::{Origin, Subject};
+use super::work::Work;
+use crate::mets::{Publication, Record};
+use crate::package;
+use crate::plugin::Software;
+use crate::premis::{Category, Identifier, Object, Relationship};
+use crate::xml::Element;
+use crate::{Error, Result};
+
+pub(crate) const DC: &str = "http://purl.org/dc/elements/1.1/";
+
+/// A Dublin Core element, for [`Record::dublin_core`].
+pub(crate) fn dc(name: &str, value: &str) -> Element {
+    Element::leaf(name.to_owned(), value).prefixed("dc")
+}
+
+impl Work<'_> {
+    /// Copies each new EPUB's Dublin Core and identifiers into the package's records. A file that
+    /// differs from an EPUB only in its extension is another representation of that publication.
+    pub(super) fn describe_publications(
+        &mut self,
+        objid: &str,
+        reading_system: Option<&Software>,
+    ) -> Result<()> {
+        let environment = reading_system.map(|software| Object {
+            category: Category::IntellectualEntity,
+            identifier: Identifier::random(),
+            software: Some(software.clone()),
+            ..Object::default()
+        });
+        let mut by_stem = HashMap::new();
+        for number in 0..self.subjects.len() {
+            let subject = &mut self.subjects[number];
+            if subject.input.mime() != Some(EPUB)
+                || !matches!(subject.origin, Origin::Delivered | Origin::Output)
+            {
+                continue;
+            }
+            let renditions = renditions_of(subject);
+            if renditions
+                .iter()
+                .flat_map(|rendition| rendition.metadata.values("identifier"))
+                .any(|own| own.trim().eq_ignore_ascii_case(objid))
+            {
+                let message = format!(
+                    "{objid} identifies the publication {}, so it cannot identify the package",
+                    subject.input.name
+                );
+                return Err(Error::usage(message));
+            }
+            subject.take_identifiers(&renditions);
+            let requirement = |environment: &Object| {
+                Relationship::new(
+                    RelationshipType::Dependency,
+                    RelationshipSubType::Requires,
+                    environment.identifier.clone(),
+                )
+            };
+            subject.object.relationships.extend(environment.iter().map(requirement));
+            let first = renditions.first();
+            let title = first
+                .and_then(|first| first.metadata.values("title").next())
+                .unwrap_or(&subject.input.name)
+                .to_owned();
+            if subject.origin == Origin::Delivered {
+                subject.publication = Some(Publication { number, title });
+                by_stem.insert(stem(subject).to_owned(), number);
+            }
+            for rendition in &renditions {
+                let elements = rendition.metadata.dublin_core.iter().map(|element| {
+                    dc(&element.name, &element.value).attr_if("xml:lang", element.lang.as_ref())
+                });
+                let elements: Vec<_> = elements
+                    .filter(|element| element.name.bytes().all(|byte| byte.is_ascii_alphabetic()))
+                    .collect();
+                if !elements.is_empty() {
+                    self.ledger
+                        .attach(Record::dublin_core(elements, Some(&rendition.path)), vec![number]);
+                }
+            }
+        }
+        self.describe_representations(&by_stem);
+        environment
+            .into_iter()
+            .for_each(|object| self.ledger.attach(Record::Object(Box::new(object)), Vec::new()));
+        Ok(())
+    }
+
+    fn describe_representations(&mut self, books: &HashMap<String, usize>) {
+        for number in (0..self.subjects.len()).filter(|_| !books.is_empty()) {
+            let subject = &self.subjects[number];
+            let is_other = subject.origin == Origin::Delivered && subject.publication.is_none();
+            let Some(book) =
+                books.get(stem(subject)).filter(|_| is_other).map(|&book| &self.subjects[book])
+            else {
+                continue;
+            };
+            let publication = book.publication.clone();
+            let title = publication.iter().map(|publication| dc("title", &publication.title));
+            let elements = title
+                .chain(subject.input.mime().map(|mime| dc("format", mime)))
+                .chain(book.owner_id.iter().map(|id| dc("relation", id)));
+            self.ledger.attach(Record::dublin_core(elements.collect(), None), vec![number]);
+            self.subjects[number].publication = publication;
+        }
+    }
+}
+
+fn stem(subject: &Subject) -> &str {
+    subject.input.name.rsplit_once('.').map_or(&subject.input.name, |(stem, _)| stem)
+}
+
+/// A book that cannot be read has none. Its validation says why.
+fn renditions_of(subject: &Subject) -> Vec<Rendition> {
+    let Ok(mut epub) = package::open_epub(&subject.input.path) else { return Vec::new() };
+    epub.renditions()
+        .unwrap_or_default()
+        .iter()
+        .filter_map(|rendition| epub.package(&rendition.path).ok())
+        .collect()
+}
+
+impl Subject {
+    fn take_identifiers(&mut self, renditions: &[Rendition]) {
+        for rendition in renditions {
+            let unique = rendition
+                .unique_identifier()
+                .map(|value| Identifier::new("EPUB unique identifier", value));
+            let release = rendition
+                .release_identifier()
+                .map(|value| Identifier::new("EPUB release identifier", value));
+            for identifier in unique.into_iter().chain(release) {
+                self.object
+                    .aliases
+                    .extend((!self.object.aliases.contains(&identifier)).then_some(identifier));
+            }
+        }
+        let Some(first) = renditions.first() else { return };
+        self.owner_id = first.unique_identifier().map(str::to_owned);
+        let modified = first.modified().and_then(|time| DateTime::parse_from_rfc3339(time).ok());
+        self.object.created = modified.map(crate::premis::timestamp).or(self.object.created.take());
+    }
+}

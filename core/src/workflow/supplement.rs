@@ -1,0 +1,173 @@
+//! Metadata that the user supplies: records in other schemas, rights, and `USE`.
+
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use digiprov_vocabularies::Algorithm;
+
+use super::subject::Subject;
+use super::work::Work;
+use crate::mets::{Record, SectionKind, typed};
+use crate::package::{self, PackagePath};
+use crate::premis::{Identifier, Rights};
+use crate::xml::{Element, Reader};
+use crate::{Error, Result, text};
+
+/// Metadata to add to a package. Each entry names the file that it is about, by its path or the
+/// end of that, or else is about the whole package.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Supplement {
+    /// Descriptive records.
+    pub records: Vec<(Option<PathBuf>, XmlRecord)>,
+    /// Rights statements.
+    pub rights: Vec<(Option<PathBuf>, Rights)>,
+    /// The `USE` of new files, such as `no-file-format-validation`.
+    pub usage: Vec<(PathBuf, String)>,
+}
+
+/// A descriptive record in an XML file: ONIX, MODS, MARCXML, Dublin Core or any other.
+#[derive(Debug, Clone)]
+pub struct XmlRecord {
+    file: PathBuf,
+    /// `None` for a record that the package keeps as a file.
+    content: Option<Element>,
+    md_type: String,
+    version: Option<String>,
+}
+
+impl XmlRecord {
+    /// Reads a record to be wrapped in the METS, by `mdWrap`.
+    pub fn wrapped(file: &Path) -> Result<Self> {
+        const KNOWN: &[(&str, &str)] = &[
+            ("loc.gov/mods", "MODS"),
+            ("loc.gov/MARC21", "MARC"),
+            ("purl.org/dc", "DC"),
+            ("oai_dc", "DC"),
+            ("editeur.org/onix", "ONIX"),
+            ("ead3.archivists.org", "EAD3"),
+            ("isbn:1-931666-22-9", "EAD"),
+            ("isbn:1-931666-33-4", "EAC-CPF"),
+            ("lido-schema.org", "LIDO"),
+            ("vraweb.org", "VRA"),
+            ("ddi:", "DDI"),
+            ("datacite.org", "DATACITE"),
+        ];
+        let (namespace, root) = Reader::open(file)?.into_tree()?;
+        let known = KNOWN.iter().find(|(mark, _)| namespace.contains(mark)).map(|(_, name)| *name);
+        let md_type = known
+            .or(root.name.eq_ignore_ascii_case("ONIXMessage").then_some("ONIX"))
+            .unwrap_or(&root.name)
+            .to_owned();
+        let version = root.attribute("version").or(root.attribute("release")).map(str::to_owned);
+        // Without this, an element of no namespace would fall into a METS document's default one.
+        let content = if root.attributes.iter().any(|(name, _)| name == "xmlns") {
+            root
+        } else {
+            root.declaring("", "")
+        };
+        Ok(Self { file: file.to_owned(), content: Some(content), md_type, version })
+    }
+
+    /// Reads a record to be kept in the package as a file of its own, by `mdRef`.
+    pub fn referenced(file: &Path) -> Result<Self> {
+        Ok(Self { content: None, ..Self::wrapped(file)? })
+    }
+}
+
+impl Work<'_> {
+    /// Adds the user's metadata, before any step runs: rights and `USE` bear on the steps.
+    pub(super) fn supplement(&mut self) -> Result<()> {
+        let Supplement { records, rights, usage } = &self.engine.options.supplement;
+        for (file, usage) in usage {
+            let subject = self.find(file)?;
+            self.subjects[subject].usage = Some(usage.clone());
+        }
+        for (file, rights) in rights {
+            let about = Vec::from_iter(file.as_deref().map(|file| self.find(file)).transpose()?);
+            about.iter().for_each(|&subject| self.subjects[subject].is_linked = true);
+            let objects: Vec<_> = about
+                .iter()
+                .map(|&subject| self.subjects[subject].object.identifier.clone())
+                .collect();
+            let rights = Rights { identifier: Identifier::random(), objects, ..rights.clone() };
+            self.statements.add(&rights, &rights.objects);
+            self.ledger.attach(Record::Rights(Box::new(rights)), about);
+        }
+        for (file, record) in records {
+            let about = Vec::from_iter(file.as_deref().map(|file| self.find(file)).transpose()?);
+            let record = match &record.content {
+                Some(content) => Record::wrapped(
+                    SectionKind::Descriptive,
+                    &record.md_type,
+                    record.version.as_deref(),
+                    vec![content.clone()],
+                ),
+                None => {
+                    self.keep_as_file(&record.file, &record.md_type, record.version.as_deref())?
+                }
+            };
+            self.ledger.attach(record, about);
+        }
+        Ok(())
+    }
+
+    /// Copies a descriptive record into the package, and makes the `mdRef` to it.
+    pub(super) fn keep_as_file(
+        &mut self,
+        file: &Path,
+        md_type: &str,
+        version: Option<&str>,
+    ) -> Result<Record> {
+        let extension = file.extension().unwrap_or_default().to_string_lossy();
+        let path = self.names.claim(
+            &PackagePath::of("metadata/descriptive"),
+            file.file_stem().unwrap_or_default().as_bytes(),
+            &extension,
+        );
+        let source = std::fs::canonicalize(file).unwrap_or_else(|_| file.to_owned());
+        let (measured, _) =
+            package::copy(&source, &(self.destination)(&path)?, &[Algorithm::Sha256])?;
+        let holder = typed(Element::new("mdRef").attr("href", path.href()), md_type)
+            .attr_if("MDTYPEVERSION", version)
+            .attr("SIZE", measured.size.to_string())
+            .attr_if("CHECKSUM", measured.checksums.first().map(|checksum| &checksum.digest))
+            .attr("CHECKSUMTYPE", Algorithm::Sha256.label());
+        Ok(Record::Other { kind: SectionKind::Descriptive, holder })
+    }
+
+    /// A file by its path in the package, or by the end of that path if only one ends so, or by
+    /// where it is on disk.
+    pub(super) fn find(&self, file: &Path) -> Result<usize> {
+        let name = text::from_bytes(file.as_os_str().as_bytes());
+        let path = PackagePath::default().resolve(file.as_os_str().as_bytes());
+        let end = format!("/{}", path.as_ref().map_or(name.clone(), PackagePath::to_text));
+        let on_disk = std::fs::canonicalize(file).ok();
+        let tests: [&dyn Fn(&Subject) -> bool; 4] = [
+            &|subject| Some(&subject.path) == path.as_ref() || subject.input.name == name,
+            &|subject| {
+                subject.path.below(package::Delivery::PAYLOAD).is_some_and(|own| Some(own) == path)
+            },
+            &|subject| {
+                on_disk.as_ref().is_some_and(|on_disk| {
+                    on_disk == subject.received_from.as_ref().unwrap_or(&subject.input.path)
+                })
+            },
+            &|subject| subject.input.name.ends_with(&end),
+        ];
+        for test in tests {
+            let mut found = self.subjects.iter().enumerate().filter(|(_, subject)| test(subject));
+            match (found.next(), found.next()) {
+                (Some((only, _)), None) => return Ok(only),
+                (Some((_, one)), Some((_, other))) => {
+                    return Err(Error::usage(format!(
+                        "`{name}` could be {} or {}; give its whole path",
+                        one.path, other.path
+                    )));
+                }
+                _ => {}
+            }
+        }
+        Err(Error::usage(format!("the package has no file `{name}`")))
+    }
+}

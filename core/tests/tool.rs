@@ -2,7 +2,8 @@
 #![cfg(test)]
 
 use std::fs;
-use std::net::TcpListener;
+use std::net::{TcpListener, UdpSocket};
+use std::os::unix::net::UnixListener;
 use std::path::Path;
 use std::time::Duration;
 
@@ -73,6 +74,17 @@ fn a_worker_answers_lines_longer_than_a_pipe_holds() {
 }
 
 #[test]
+fn messages_that_arrive_together_are_received_one_by_one() {
+    let (_scratch, stage) = stage();
+    let mut worker = script(&stage, "cat").worker().unwrap();
+    worker.send(b"one\0\0two\nlines\0unfinished");
+    for message in ["one", "", "two\nlines"] {
+        assert_eq!(worker.receive(0, Duration::from_secs(60)).unwrap(), message.as_bytes());
+    }
+    assert!(matches!(worker.receive(0, Duration::ZERO), Err(ToolError::TimedOut { .. })));
+}
+
+#[test]
 fn a_tool_cannot_change_the_file_that_it_was_given() {
     let (scratch, stage) = stage();
     let original = scratch.path().join("-v %d.pdf");
@@ -97,9 +109,18 @@ fn what_a_tool_can_reach_is_what_confinement_says() {
     assert!(can(r#"touch "$1""#, &stage.work().join("new")));
 
     let server = TcpListener::bind("127.0.0.1:0").unwrap();
-    let connect = format!("echo > /dev/tcp/127.0.0.1/{}", server.local_addr().unwrap().port());
-    for network in [false, true] {
-        let connected = script(&stage, &connect).network(network).run().unwrap().code == 0;
-        assert_eq!(connected, Confinement::with_network(network) != Confinement::FilesAndTcp);
+    let datagrams = UdpSocket::bind("127.0.0.1:0").unwrap();
+    let service = scratch.path().join("service");
+    let _service = UnixListener::bind(&service).unwrap();
+    for connect in [
+        format!("echo > /dev/tcp/127.0.0.1/{}", server.local_addr().unwrap().port()),
+        format!("echo > /dev/udp/127.0.0.1/{}", datagrams.local_addr().unwrap().port()),
+        format!("perl -MIO::Socket::UNIX -e 'IO::Socket::UNIX->new(shift) or die' {service:?}"),
+    ] {
+        for network in [false, true] {
+            let connected = script(&stage, &connect).network(network).run().unwrap().code == 0;
+            let open = Confinement::with_network(network) != Confinement::FilesAndTcp;
+            assert_eq!(connected, open, "{connect}");
+        }
     }
 }

@@ -177,7 +177,7 @@ fn a_plugin_reaches_nothing_but_its_input() {
     assert_eq!(
         Confinement::available(),
         Confinement::FilesAndTcp,
-        "this test needs Linux 6.7 with Landlock"
+        "this test needs Linux 6.2 with Landlock"
     );
     let server = TcpListener::bind("127.0.0.1:0").unwrap();
     for (definitions, connects) in [(&[][..], "no"), (&["-DNETWORK=\"true\""], "yes")] {

@@ -101,7 +101,7 @@ fn install(context: &Context, names: &[String], force: bool) -> Result<Status> {
                 )));
             }
         };
-        let fresh = force || installation.class_path(&tools).is_none();
+        let fresh = force || !installation.is_installed(&tools);
         if fresh {
             view::note(&format!("installing {name}"));
             installation

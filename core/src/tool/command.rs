@@ -87,7 +87,7 @@ impl Command {
         self
     }
 
-    /// Sets whether the tool may open TCP connections.
+    /// Sets whether the tool may use the network, and connect to local services.
     pub fn network(mut self, allowed: bool) -> Self {
         self.access.network = allowed;
         self
@@ -108,7 +108,7 @@ impl Command {
     /// Runs the tool to its end, and ends whatever it left running.
     pub fn run(self) -> Result<Finished, ToolError> {
         let (mut process, limits) = self.spawn(Stdio::null())?;
-        let stop = limits.wait(&mut process, false)?;
+        let stop = limits.wait(&mut process, None)?;
         if let Stop::Exited(status) = stop
             && let Some(code) = status.code()
         {
@@ -133,8 +133,8 @@ impl Command {
 }
 
 impl Limits {
-    fn wait(&self, process: &mut Process, for_line: bool) -> Result<Stop, ToolError> {
-        let stop = process.wait(self.time, self.output, for_line);
+    fn wait(&self, process: &mut Process, until: Option<u8>) -> Result<Stop, ToolError> {
+        let stop = process.wait(self.time, self.output, until);
         stop.map_err(|cause| ToolError::Io { program: self.program.clone(), cause })
     }
 
@@ -144,7 +144,7 @@ impl Limits {
             Stop::Exited(status) => {
                 ToolError::Died { program, status, said: last_words(&process.stderr) }
             }
-            Stop::Flooded | Stop::Line => ToolError::Flooded { program, limit: self.output },
+            Stop::Flooded | Stop::Message => ToolError::Flooded { program, limit: self.output },
             Stop::TimedOut => ToolError::TimedOut { program, limit: self.time },
         }
     }
@@ -199,9 +199,35 @@ impl Worker {
     pub fn ask(&mut self, line: &str) -> Result<String, ToolError> {
         self.process.stdout.clear();
         self.process.stderr.clear();
-        self.process.send(line);
-        match self.limits.wait(&mut self.process, true)? {
-            Stop::Line => Ok(text::from_bytes(self.process.stdout.trim_ascii_end()).into_owned()),
+        self.send(line.as_bytes());
+        self.send(b"\n");
+        match self.limits.wait(&mut self.process, Some(b'\n'))? {
+            Stop::Message => {
+                Ok(text::from_bytes(self.process.stdout.trim_ascii_end()).into_owned())
+            }
+            stop => Err(self.limits.fault(&stop, &self.process)),
+        }
+    }
+
+    /// Queues bytes for a tool that does not answer line for line. They are written while
+    /// [`Worker::receive`] waits.
+    pub fn send(&mut self, bytes: &[u8]) {
+        self.process.send(bytes);
+    }
+
+    /// Waits at most `time` for what it prints up to the next byte `end`, which is left out. After
+    /// an error the worker must be dropped.
+    pub fn receive(&mut self, end: u8, time: Duration) -> Result<Vec<u8>, ToolError> {
+        self.process.stderr.clear();
+        let stop = self.process.wait(time, self.limits.output, Some(end));
+        let program = || self.limits.program.clone();
+        match stop.map_err(|cause| ToolError::Io { program: program(), cause })? {
+            Stop::Message => {
+                let printed = &mut self.process.stdout;
+                let message: Vec<_> = printed.iter().copied().take_while(|&b| b != end).collect();
+                printed.drain(..=message.len());
+                Ok(message)
+            }
             stop => Err(self.limits.fault(&stop, &self.process)),
         }
     }

@@ -1,4 +1,4 @@
-//! Landlock: what a tool may read, write and connect to.
+//! Landlock and seccomp: what a tool may read, write and connect to.
 
 use std::path::PathBuf;
 use std::sync::LazyLock;
@@ -9,9 +9,10 @@ use std::{fmt, io, process};
 #[non_exhaustive]
 pub enum Confinement {
     /// It reads its input, its installation and the system's folders, writes only its scratch
-    /// folder, and opens no TCP connection. Needs Linux 6.7.
+    /// folder, and has no network: no TCP, no UDP, and no connection to a local service such as a
+    /// name resolver. Needs Linux 6.2.
     FilesAndTcp,
-    /// As above, with TCP open: the plugin asked for it, or the kernel is Linux 6.2 to 6.6.
+    /// As above, with the network open: the plugin asked for it, or seccomp cannot be had.
     Files,
     /// Nothing: it can do whatever the user can.
     None,
@@ -41,7 +42,7 @@ impl Confinement {
 impl fmt::Display for Confinement {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
-            Self::FilesAndTcp => "Landlock (files, TCP)",
+            Self::FilesAndTcp => "Landlock (files), seccomp (network)",
             Self::Files => "Landlock (files)",
             Self::None => "none",
         })
@@ -75,7 +76,7 @@ fn on_own_thread<T: Send>(work: impl FnOnce() -> io::Result<T> + Send) -> io::Re
 #[cfg(target_os = "linux")]
 fn enter(level: Confinement, access: &Access) -> io::Result<()> {
     use landlock::{
-        ABI, Access as _, AccessFs, AccessNet, CompatLevel, Compatible, Ruleset, RulesetAttr,
+        ABI, Access as _, AccessFs, CompatLevel, Compatible, Ruleset, RulesetAttr,
         RulesetCreatedAttr, RulesetError, Scope, path_beneath_rules,
     };
 
@@ -101,12 +102,9 @@ fn enter(level: Confinement, access: &Access) -> io::Result<()> {
 
     let restrict = || -> Result<(), RulesetError> {
         let (read, all) = (AccessFs::from_read(FILES), AccessFs::from_all(FILES));
-        let mut rules = Ruleset::default()
+        let rules = Ruleset::default()
             .set_compatibility(CompatLevel::HardRequirement)
             .handle_access(all)?;
-        if level == Confinement::FilesAndTcp {
-            rules = rules.handle_access(AccessNet::from_all(ABI::V4))?;
-        }
         // Where the kernel can, it also keeps the tool from signalling other processes.
         rules
             .set_compatibility(CompatLevel::BestEffort)
@@ -120,7 +118,46 @@ fn enter(level: Confinement, access: &Access) -> io::Result<()> {
             .restrict_self()?;
         Ok(())
     };
-    restrict().map_err(io::Error::other)
+    restrict().map_err(io::Error::other)?;
+    if level == Confinement::FilesAndTcp {
+        close_network().map_err(io::Error::other)?;
+    }
+    Ok(())
+}
+
+/// Landlock knows only TCP. This refuses every socket that could leave the machine.
+#[cfg(target_os = "linux")]
+fn close_network() -> Result<(), seccompiler::Error> {
+    use seccompiler::{
+        BpfProgram, SeccompAction, SeccompCmpArgLen, SeccompCmpOp, SeccompCondition, SeccompFilter,
+        SeccompRule,
+    };
+
+    /// On x86-64, each call has a second number with this bit set.
+    const X32: i64 = 0x4000_0000;
+
+    let is_not = |family: i32| {
+        let family = family.unsigned_abs().into();
+        SeccompCondition::new(0, SeccompCmpArgLen::Dword, SeccompCmpOp::Ne, family)
+    };
+    let not_local = SeccompRule::new(vec![is_not(libc::AF_UNIX)?, is_not(libc::AF_NETLINK)?])?;
+    let refused = [
+        (libc::SYS_socket, vec![not_local]),
+        // A resolver or a proxy behind a Unix socket would reach the network for the tool.
+        (libc::SYS_connect, Vec::new()),
+        // A ring opens sockets without a system call for the filter to see.
+        (libc::SYS_io_uring_setup, Vec::new()),
+    ];
+    let refused = refused.into_iter().flat_map(|(call, when)| {
+        #[allow(clippy::useless_conversion, reason = "the type depends on the architecture")]
+        let call = i64::from(call);
+        [(call, when.clone()), (call | X32, when)]
+    });
+    let refusal = SeccompAction::Errno(libc::EACCES.unsigned_abs());
+    let architecture = std::env::consts::ARCH.try_into()?;
+    let filter =
+        SeccompFilter::new(refused.collect(), SeccompAction::Allow, refusal, architecture)?;
+    seccompiler::apply_filter(&BpfProgram::try_from(filter)?)
 }
 
 #[cfg(not(target_os = "linux"))]

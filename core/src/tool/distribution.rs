@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::maven::Artifacts;
 use super::{Installation, locate, maven};
 use crate::plugin::{Settings, StartError};
 
@@ -19,21 +20,24 @@ impl Distribution {
     /// The copy that the settings name, else digiprov's own, else `program` on `PATH`.
     pub(super) fn find(
         program: &str,
-        pinned: &Installation,
+        installation: &Installation,
         settings: &Settings,
     ) -> Result<Self, StartError> {
+        let pinned = &installation.artifacts();
         if let Some(path) = settings.path(OPTION) {
             let refuse = |cause| StartError::option(OPTION, format!("{}: {cause}", path.display()));
             return Self::at(path, program, pinned).map_err(refuse);
         }
         let on_path = || Self::at(&locate::find_program(program)?, program, pinned).ok();
-        pinned.class_path(settings.tools()).map(Self::Jars).or_else(on_path).ok_or_else(|| {
-            let cause = format!("{program} is not installed");
-            StartError::unavailable(cause, "run `digiprov tools install`")
-        })
+        installation.class_path(settings.tools()).map(Self::Jars).or_else(on_path).ok_or_else(
+            || {
+                let cause = format!("{program} is not installed");
+                StartError::unavailable(cause, "run `digiprov tools install`")
+            },
+        )
     }
 
-    fn at(path: &Path, program: &str, pinned: &Installation) -> Result<Self, String> {
+    fn at(path: &Path, program: &str, pinned: &Artifacts) -> Result<Self, String> {
         let real = fs::canonicalize(path).map_err(|cause| cause.to_string())?;
         if real.is_dir() {
             let found = || ["", "bin", "lib"].iter().flat_map(|sub| jars_in(&real.join(sub)));
@@ -53,7 +57,7 @@ impl Distribution {
 
 /// A jar with the libraries in `lib` and the other parts of the tool that lie beside it. Other
 /// neighbours are left out: the folder may be `/usr/share/java`.
-fn with_companions(jar: PathBuf, pinned: &Installation) -> Vec<PathBuf> {
+fn with_companions(jar: PathBuf, pinned: &Artifacts) -> Vec<PathBuf> {
     let folder = jar.parent().unwrap_or(&jar);
     if let Some(listed) = maven::listed(folder).filter(|listed| listed.contains(&jar)) {
         return listed;
@@ -86,7 +90,7 @@ mod tests {
             fs::write(file, "").unwrap();
         }
         let pinned = Installation::maven("x", ["o:tool:5", "o:part:1"]).alone("o:tool-apps:1");
-        match Distribution::at(&root.path().join(given), "tool", &pinned)? {
+        match Distribution::at(&root.path().join(given), "tool", &pinned.artifacts())? {
             Distribution::Jars(jars) => Ok(jars.iter().map(|j| maven::file_name(j)).collect()),
             script => panic!("{script:?}"),
         }

@@ -1,3 +1,5 @@
+//! Java tools, from Maven.
+
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -11,65 +13,26 @@ const COPY_DEPENDENCIES: &str =
 /// The file that lists an installation's jars, one a line, in class path order.
 const CLASS_PATH: &str = "class-path.txt";
 
-/// A Java tool at pinned versions, which Maven fetches into a folder of its own.
+/// A Java tool's artifacts, each as `group:artifact:version`.
 ///
 /// Verdicts depend on the order of the class path, so it is fixed: the artifacts as given, then
 /// their dependencies by name, then the artifacts that are taken alone.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Installation {
-    folder: String,
-    artifacts: Vec<String>,
-    alone: Vec<String>,
-    on_request: bool,
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub(super) struct Artifacts {
+    pub(super) artifacts: Vec<String>,
+    pub(super) alone: Vec<String>,
 }
 
-impl Installation {
-    /// The `group:artifact:version`s with their dependencies. The folder's name should hold the
-    /// version, so that an upgrade is installed beside it.
-    pub fn maven(
-        folder: impl Into<String>,
-        artifacts: impl IntoIterator<Item = impl Into<String>>,
-    ) -> Self {
-        let artifacts = artifacts.into_iter().map(Into::into).collect();
-        Self { folder: folder.into(), artifacts, alone: Vec::new(), on_request: false }
-    }
-
-    /// Adds an artifact without its dependencies.
-    #[must_use]
-    pub fn alone(mut self, artifact: impl Into<String>) -> Self {
-        self.alone.push(artifact.into());
-        self
-    }
-
-    /// Has it installed only when the user names it.
-    #[must_use]
-    pub fn on_request(self) -> Self {
-        Self { on_request: true, ..self }
-    }
-
-    /// Whether it is installed only when the user names it.
-    pub fn is_on_request(&self) -> bool {
-        self.on_request
-    }
-
-    /// Its jars in order, if it is installed whole under `tools`.
-    pub fn class_path(&self, tools: &Path) -> Option<Vec<PathBuf>> {
-        listed(&tools.join(&self.folder))
-    }
-
-    /// Installs it under `tools`, whole or not at all, and returns its folder.
-    ///
-    /// Maven runs unconfined and with the user's environment: it needs their mirrors and proxies.
-    pub fn install(&self, tools: &Path) -> io::Result<PathBuf> {
+impl Artifacts {
+    /// Fetches them into a folder below `aside`, and returns that.
+    pub(super) fn fetch(&self, aside: &Path) -> io::Result<PathBuf> {
         let missing = "Maven is not installed; run `sudo apt install default-jdk-headless maven`";
         let maven = find_program("mvn").ok_or_else(|| io::Error::other(missing))?;
-        fs::create_dir_all(tools)?;
-        let aside = tempfile::Builder::new().prefix(".installing-").tempdir_in(tools)?;
-        fs::write(aside.path().join("pom.xml"), self.project()?)?;
+        fs::write(aside.join("pom.xml"), self.project()?)?;
         let output = Command::new(maven)
             .args(["--batch-mode", "--quiet", "--strict-checksums", COPY_DEPENDENCIES])
             .args(["-DoutputDirectory=jars", "-DincludeScope=runtime"])
-            .current_dir(aside.path())
+            .current_dir(aside)
             .stdin(Stdio::null())
             .output()?;
         if !output.status.success() {
@@ -78,14 +41,9 @@ impl Installation {
             let reason = said.lines().find(|line| line.contains("ERROR")).unwrap_or(said.trim());
             return Err(io::Error::other(format!("Maven failed: {}", text::shorten(reason, 600))));
         }
-        let jars = aside.path().join("jars");
+        let jars = aside.join("jars");
         fs::write(jars.join(CLASS_PATH), self.ordered(&jars)?.join("\n") + "\n")?;
-        let folder = tools.join(&self.folder);
-        if folder.exists() {
-            fs::rename(&folder, aside.path().join("replaced"))?;
-        }
-        fs::rename(jars, &folder)?;
-        Ok(folder)
+        Ok(jars)
     }
 
     fn project(&self) -> io::Result<String> {
@@ -137,7 +95,7 @@ impl Installation {
     }
 }
 
-/// The jars of a folder that [`Installation::install`] made, in order, if all are there.
+/// The jars of a folder that [`Artifacts::fetch`] made, in order, if all are there.
 pub(super) fn listed(folder: &Path) -> Option<Vec<PathBuf>> {
     let list = fs::read_to_string(folder.join(CLASS_PATH)).ok()?;
     let jars: Vec<_> = list.lines().map(|jar| folder.join(jar)).collect();
@@ -165,13 +123,14 @@ mod tests {
         for jar in ["a-old-1.jar", "jing-2.jar", "asm-3.jar", "tool-5.jar"] {
             fs::write(folder.path().join(jar), "").unwrap();
         }
-        let installation = Installation::maven("tool-5", ["org:tool:5"]).alone("org:a-old:1");
-        let order = installation.ordered(folder.path()).unwrap();
+        let (artifacts, alone) = (vec!["org:tool:5".into()], vec!["org:a-old:1".into()]);
+        let order = Artifacts { artifacts, alone }.ordered(folder.path()).unwrap();
         assert_eq!(order, ["tool-5.jar", "asm-3.jar", "jing-2.jar", "a-old-1.jar"]);
     }
 
     #[test]
     fn coordinates_cannot_carry_markup() {
-        assert!(Installation::maven("x", ["a:b:1</version>"]).project().is_err());
+        let artifacts = vec!["a:b:1</version>".into()];
+        assert!(Artifacts { artifacts, alone: Vec::new() }.project().is_err());
     }
 }

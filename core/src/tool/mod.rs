@@ -5,23 +5,27 @@
 //! its children too, a cap on its output and, on Linux, [`Confinement`]. A [`Worker`] is a command
 //! that stays running from file to file, and a [`JavaTool`] becomes a pool of them.
 
+mod chromium;
 mod command;
 mod confinement;
 mod distribution;
+mod installation;
 mod java;
 mod java_tool;
 mod locate;
 mod maven;
+mod npm;
 mod process;
 mod stage;
 mod staged;
 mod worker_class;
 
+pub use chromium::Chromium;
 pub use command::{Command, Finished, ToolError, Worker};
 pub use confinement::Confinement;
+pub use installation::Installation;
 pub use java::Java;
 pub use java_tool::{JavaTool, Jvms};
 pub use locate::{data_folder, find_program, tools_folder};
-pub use maven::Installation;
 pub use stage::Stage;
 pub use staged::Staged;

@@ -1,5 +1,6 @@
 //! A running tool: its pipes, its limits, and its end.
 
+use std::collections::VecDeque;
 use std::io::{self, Read, Write};
 use std::os::fd::AsFd;
 use std::os::unix::process::CommandExt;
@@ -20,7 +21,7 @@ const MARK: &str = "DIGIPROV_PROCESS";
 /// Why waiting for a process ended.
 pub(super) enum Stop {
     Exited(ExitStatus),
-    Line,
+    Message,
     TimedOut,
     Flooded,
 }
@@ -30,7 +31,7 @@ pub(super) struct Process {
     child: Child,
     _guard: Guard,
     stdin: Option<ChildStdin>,
-    unsent: Vec<u8>,
+    unsent: VecDeque<u8>,
     pipes: (Option<ChildStdout>, Option<ChildStderr>),
     pub(super) stdout: Vec<u8>,
     pub(super) stderr: Vec<u8>,
@@ -55,39 +56,39 @@ impl Process {
         Ok(process)
     }
 
-    /// Queues a line for standard input. It is written during [`Process::wait`].
-    pub(super) fn send(&mut self, line: &str) {
-        self.unsent.extend(line.as_bytes());
-        self.unsent.push(b'\n');
+    /// Queues bytes for standard input. They are written during [`Process::wait`].
+    pub(super) fn send(&mut self, bytes: &[u8]) {
+        self.unsent.extend(bytes);
     }
 
-    /// Moves bytes through the pipes until the process exits, passes a limit or, with `for_line`,
-    /// has printed a whole line.
+    /// Moves bytes through the pipes until the process exits, passes a limit or has printed the
+    /// byte `until`.
     pub(super) fn wait(
         &mut self,
         time: Duration,
         output: usize,
-        for_line: bool,
+        until: Option<u8>,
     ) -> io::Result<Stop> {
         let started = Instant::now();
         let mut pause = Duration::from_micros(200);
+        let mut searched = 0;
         loop {
             interrupt::check()?;
             // Asked before reading, so that all that an ended process printed is read below.
             let status = self.child.try_wait()?;
             self.write();
-            let searched = self.stdout.len();
             drain(&mut self.pipes.0, &mut self.stdout, output)?;
             drain(&mut self.pipes.1, &mut self.stderr, output)?;
             if self.stdout.len() + self.stderr.len() > output {
                 return Ok(Stop::Flooded);
-            } else if for_line && self.stdout[searched..].contains(&b'\n') {
-                return Ok(Stop::Line);
+            } else if until.is_some_and(|end| self.stdout[searched..].contains(&end)) {
+                return Ok(Stop::Message);
             } else if let Some(status) = status {
                 return Ok(Stop::Exited(status));
             } else if started.elapsed() > time {
                 return Ok(Stop::TimedOut);
             }
+            searched = self.stdout.len();
             pause = (pause * 2).min(Duration::from_millis(50));
             if self.await_pipes(pause)? {
                 pause = Duration::from_micros(200);
@@ -97,7 +98,7 @@ impl Process {
 
     fn write(&mut self) {
         let Some(stdin) = self.stdin.as_mut().filter(|_| !self.unsent.is_empty()) else { return };
-        match stdin.write(&self.unsent) {
+        match stdin.write(self.unsent.as_slices().0) {
             Ok(count) => drop(self.unsent.drain(..count)),
             Err(error) if is_transient(&error) => {}
             // It has stopped reading. Its exit or the time limit will tell.

@@ -1,6 +1,9 @@
 # What the default chain needs, and what the tests need besides.
 PACKAGES = build-essential clamav default-jdk-headless maven
 TEST_PACKAGES = clamav-daemon file qpdf
+RENDER_PACKAGES = chromium fonts-dejavu-core poppler-utils
+# Debian's npm conflicts with a Node.js from elsewhere.
+NODE_PACKAGES = $(if $(shell command -v node),,nodejs) $(if $(shell command -v npm),,npm)
 
 DIGIPROV = target/debug/digiprov
 VENV = $(CURDIR)/target/venv
@@ -35,6 +38,8 @@ tools: build
 test-tools: tools $(VENV)/installed
 	scripts/install-packages $(TEST_PACKAGES)
 	$(DIGIPROV) tools install verapdf
+	scripts/install-packages $(RENDER_PACKAGES) $(NODE_PACKAGES)
+	$(DIGIPROV) tools install ace
 
 $(VENV)/installed: tests/requirements.txt
 	scripts/install-packages python3-venv

@@ -9,5 +9,6 @@ mod library;
 mod manual;
 mod mets;
 mod migrate_epub;
+mod render;
 mod run;
 mod workflow;

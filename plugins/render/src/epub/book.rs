@@ -1,0 +1,123 @@
+//! A publication as a reading system serves it.
+
+use std::collections::{BTreeSet, HashMap};
+use std::fs::File;
+use std::io::{self, BufReader};
+use std::path::Path;
+use std::{iter, mem};
+
+use digiprov_core::plugin::Answer;
+use digiprov_epub::{Cause, Epub, Error, Item, Package, Protection, media_type};
+
+use super::obfuscation;
+
+/// Chromium takes a resource in one message, of at most 100 MB in Base64.
+const LARGEST: u64 = 64 << 20;
+const CONTENT_DOCUMENTS: [&str; 3] = [media_type::XHTML, media_type::SVG, "text/html"];
+const IMAGES: [&str; 4] = ["image/gif", "image/jpeg", "image/png", "image/webp"];
+/// Where a fallback chain is given up, as one that runs in a circle must be.
+const LONGEST_CHAIN: usize = 32;
+
+pub(super) struct Book {
+    epub: Epub<BufReader<File>>,
+    spine: Vec<Document>,
+    media_types: HashMap<String, String>,
+    masks: HashMap<String, Vec<u8>>,
+    encrypted: BTreeSet<String>,
+}
+
+/// A place in the reading order.
+pub(super) struct Document {
+    pub(super) name: String,
+    /// Why it cannot be given to the browser.
+    pub(super) obstacle: Option<String>,
+}
+
+pub(super) struct Resource {
+    pub(super) media_type: Option<String>,
+    pub(super) content: Vec<u8>,
+}
+
+impl Book {
+    pub(super) fn open(path: &Path) -> io::Result<Result<Self, Error>> {
+        Ok(Epub::open(BufReader::new(File::open(path)?)).and_then(Self::read))
+    }
+
+    fn read(mut epub: Epub<BufReader<File>>) -> Result<Self, Error> {
+        let protected = epub.encrypted()?;
+        let (mut spine, mut media_types, mut masks) = (Vec::new(), HashMap::new(), HashMap::new());
+        for (position, rendition) in epub.renditions()?.iter().enumerate() {
+            let package = epub.package(&rendition.path)?;
+            spine.extend(documents(&package));
+            media_types.extend(package.manifest.iter().filter_map(|item| {
+                Some((item.target.path()?.to_owned(), media_type::essence(&item.media_type)))
+            }));
+            // OCF: the key comes from the default rendition.
+            if position == 0 {
+                masks.extend(protected.iter().filter_map(|font| {
+                    Some((font.path.clone(), obfuscation::mask(&font.protection, &package)?))
+                }));
+            }
+        }
+        let encrypted = protected.into_iter();
+        let encrypted = encrypted.filter(|e| matches!(e.protection, Protection::Encryption(_)));
+        let encrypted: BTreeSet<_> = encrypted.map(|entry| entry.path).collect();
+        for document in spine.iter_mut().filter(|document| encrypted.contains(&document.name)) {
+            document.obstacle = Some("it is encrypted".to_owned());
+        }
+        Ok(Self { epub, spine, media_types, masks, encrypted })
+    }
+
+    /// The spines of all renditions, one after another.
+    pub(super) fn take_spine(&mut self) -> Vec<Document> {
+        mem::take(&mut self.spine)
+    }
+
+    pub(super) fn encrypted(&self) -> impl Iterator<Item = &String> {
+        self.encrypted.iter()
+    }
+
+    /// An entry in the clear, or why the book cannot supply it.
+    pub(super) fn resource(&mut self, name: &str) -> Answer<Result<Resource, String>> {
+        if self.encrypted.contains(name) {
+            return Ok(Err("encrypted".to_owned()));
+        } else if self.epub.entry(name).is_some_and(|entry| entry.size > LARGEST) {
+            return Ok(Err(format!("over the {} MiB that can be served", LARGEST >> 20)));
+        }
+        let mut content = Vec::new();
+        match self.epub.copy(name, &mut content) {
+            Ok(_) => {}
+            Err(error) if matches!(error.cause, Cause::Io(_)) => return Err(error.into()),
+            Err(error) => return Ok(Err(error.cause.to_string())),
+        }
+        let mask = self.masks.get(name).into_iter().flatten();
+        content.iter_mut().zip(mask).for_each(|(byte, key)| *byte ^= key);
+        Ok(Ok(Resource { media_type: self.media_types.get(name).cloned(), content }))
+    }
+}
+
+/// For each spine item, the first content document in its fallback chain, else the first image.
+fn documents(package: &Package) -> Vec<Document> {
+    let items: HashMap<_, _> = package.manifest.iter().rev().map(|i| (i.id.as_str(), i)).collect();
+    let document = |id: &str| {
+        let Some(&item) = items.get(id) else {
+            let obstacle = Some(format!("the spine names `{id}`, which is not in the manifest"));
+            return Document { name: package.path.clone(), obstacle };
+        };
+        let fallback = |item: &&Item| items.get(item.fallback.as_deref()?).copied();
+        let first_of = |types: &[&str]| {
+            let mut chain = iter::successors(Some(item), fallback).take(LONGEST_CHAIN);
+            chain.find(|item| types.contains(&&*media_type::essence(&item.media_type)))
+        };
+        let shown = first_of(&CONTENT_DOCUMENTS).or_else(|| first_of(&IMAGES));
+        let obstacle = match shown {
+            Some(shown) if shown.target.path().is_some() => None,
+            Some(_) => Some("it is not in the container".to_owned()),
+            None => {
+                Some(format!("a browser does not show {}, and no fallback helps", item.media_type))
+            }
+        };
+        Document { name: shown.unwrap_or(item).target.to_string(), obstacle }
+    };
+    package.spine.items.iter().map(|place| document(&place.idref)).collect()
+}

@@ -1,0 +1,46 @@
+//! What was seen of a file.
+
+use digiprov_core::plugin::{Answer, Fields, Finding, Input};
+
+use crate::album::Album;
+
+/// A SHA-256 digest.
+pub(crate) type Digest = [u8; 32];
+
+/// A program that renders one format.
+pub(crate) trait Viewer {
+    /// Renders a file, and shows its pages to the album.
+    fn view(&self, input: &Input, album: &mut Album) -> Answer<View>;
+
+    /// The program, its version, and how large it draws.
+    fn environment(&self) -> Fields;
+}
+
+#[derive(Default)]
+pub(crate) struct View {
+    pub(crate) parts: Vec<Part>,
+    pub(crate) findings: Vec<Finding>,
+}
+
+/// A spine document, or a whole PDF.
+#[derive(Default)]
+pub(crate) struct Part {
+    /// The spine document's entry.
+    pub(crate) name: Option<String>,
+    pub(crate) page_count: usize,
+    /// The pages that were drawn: all of them, if the album wants all.
+    pub(crate) pages: Vec<Digest>,
+    /// The visible text of a spine document.
+    pub(crate) text: Option<Digest>,
+}
+
+impl View {
+    /// A file of which nothing can be shown.
+    pub(crate) fn refused(finding: Finding) -> Self {
+        Self { parts: Vec::new(), findings: vec![finding] }
+    }
+
+    pub(crate) fn page_count(&self) -> usize {
+        self.parts.iter().map(|part| part.page_count).fold(0, usize::saturating_add)
+    }
+}

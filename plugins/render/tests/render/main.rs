@@ -1,0 +1,9 @@
+//! The step `render`, on the real Chromium and Poppler.
+#![cfg(test)]
+
+mod epub;
+mod faults;
+mod offline;
+mod pdf;
+mod rig;
+mod samples;

@@ -71,7 +71,7 @@ fn an_infection_rejects_the_package() {
         .exits(1)
         .says("data/sub/infected.txt")
         .says("rejected");
-    assert_eq!(lab.names(""), ["in", "signatures"]);
+    assert_eq!(lab.names(""), ["aip.rejection.txt", "in", "signatures"]);
 }
 
 #[test]
@@ -85,8 +85,8 @@ fn a_checksum_mismatch_rejects_a_sip_whatever_the_steps() {
             .exits(1)
             .says("data/a.txt")
             .says("SHA-256");
-        assert_eq!(lab.names(""), ["in", "sip"]);
     }
+    assert_eq!(lab.names(""), ["aip.rejection-2.txt", "aip.rejection.txt", "in", "sip"]);
 }
 
 #[test]

@@ -1,14 +1,19 @@
 //! Tests that run the built binary, on the real tools.
 #![cfg(test)]
 
+mod agreement;
+mod book;
 mod conformance;
 mod descriptor;
+mod dip;
 mod ingest;
 mod lab;
 mod library;
 mod manual;
 mod mets;
 mod migrate_epub;
+mod publication;
 mod render;
+mod rights;
 mod run;
 mod workflow;

@@ -8,7 +8,7 @@ use super::building::Building;
 use super::subject::{Origin, Subject};
 use super::work::Work;
 use super::{Engine, NewPackage, Report};
-use crate::package::{Delivered, Package, PackagePath, Problem, Submission};
+use crate::package::{Delivered, Package, PackagePath, Problem, ProblemKind, Submission};
 use crate::plugin::{Finding, Verdict};
 use crate::profile::{PackageType, Profile};
 use crate::{Error, Result};
@@ -104,13 +104,20 @@ impl Engine {
     }
 }
 
-/// The rules that a SIP breaks, of the profile that it declares or is held to.
+/// The rules that a SIP breaks, of the profile that it declares or is held to, and its broken seals.
 fn breaches(sip: &Package, profile: Option<Profile>) -> Result<Vec<Problem>> {
     let violations = profile
         .or_else(|| Profile::declared_by(sip))
         .map(|profile| profile.check(sip, None))
         .transpose()?;
-    Ok(violations.into_iter().flatten().map(Problem::from).collect())
+    let broken = sip.seals().broken.into_iter().map(|seal| {
+        let detail = format!(
+            "the records of its commit {} were changed after they were sealed",
+            seal.number
+        );
+        Problem::new(ProblemKind::Departure, &sip.place.mets, detail)
+    });
+    Ok(violations.into_iter().flatten().map(Problem::from).chain(broken).collect())
 }
 
 fn subjects_of(

@@ -7,15 +7,13 @@ use digiprov_vocabularies::{Act, EventType, Outcome, RelationshipSubType};
 use super::building::Building;
 use super::derive::{FOLDER, PAGE_IMAGE};
 use super::policy::Statements;
-use super::subject::{Origin, Subject};
+use super::subject::{Origin, State, Subject};
 use super::work::Work;
 use super::{Engine, NewPackage, Remark, Report};
-use crate::mets::{Record, SectionKind};
 use crate::package::{Delivery, Listing, Package, PackagePath};
 use crate::plugin::{Finding, Verdict};
-use crate::premis::{Identifier, Object};
+use crate::premis::Object;
 use crate::profile::{PackageType, Profile};
-use crate::xml::Element;
 use crate::{Error, Result};
 
 /// Which version of each file a DIP has.
@@ -125,10 +123,10 @@ fn choose(
             .contains(&subject.usage.as_deref())
     };
     let derivatives = Subject::by_source(&all);
-    let derived: HashSet<_> = derivatives
+    let derived: HashSet<_> = all
         .iter()
-        .filter(|(source, _)| all.iter().any(|own| own.object.identifier == **source))
-        .flat_map(|(_, made)| made)
+        .filter_map(|source| derivatives.get(&source.object.identifier))
+        .flatten()
         .collect();
     let mut open: Vec<_> = (0..all.len())
         .filter(|number| !derived.contains(number) && is_content(&all[*number]))
@@ -199,147 +197,15 @@ fn relocate(subjects: Vec<Subject>, aip: &Package, building: &Building<'_>) -> V
             .cloned()
             .map_or(subject.object, |object| Object { location: None, ..object });
         (copy.input.format, copy.input.recorded) = (subject.input.format, subject.input.recorded);
-        let received_from =
-            (subject.state == super::subject::State::Unread).then_some(subject.input.path);
+        let received_from = (subject.state == State::Unread).then_some(subject.input.path);
         Subject { received_from, state: subject.state, stands_for: Some(subject.path), ..copy }
     };
     subjects.into_iter().map(relocate).collect()
 }
 
-impl Work<'_> {
-    /// Restates what the AIP says of the subjects, of their sources and parts, and of itself.
-    fn carry_history(&mut self, aip: &Package) -> Result<()> {
-        // For each object that is carried, the subject whose `ADMID` will lead to it.
-        let mut owners: HashMap<Identifier, Option<usize>> = self
-            .subjects
-            .iter()
-            .enumerate()
-            .map(|(number, subject)| (subject.object.identifier.clone(), Some(number)))
-            .collect();
-        let parts = aip.parts();
-        let mut open: Vec<_> = self
-            .subjects
-            .iter()
-            .enumerate()
-            .map(|(number, subject)| (subject.object.clone(), number))
-            .collect();
-        while let Some((object, number)) = open.pop() {
-            let related = [RelationshipSubType::HasSource, RelationshipSubType::Requires]
-                .into_iter()
-                .flat_map(|tie| object.related(tie))
-                .filter_map(|id| aip.object(id));
-            for other in related.chain(
-                parts.get(&object.identifier).into_iter().flat_map(|parts| parts.values().copied()),
-            ) {
-                if !owners.contains_key(&other.identifier) {
-                    owners.insert(other.identifier.clone(), Some(number));
-                    self.ledger.attach(
-                        Record::Object(Box::new(Object { location: None, ..other.clone() })),
-                        vec![number],
-                    );
-                    open.push((other.clone(), number));
-                }
-            }
-        }
-        for subject in &mut self.subjects {
-            subject
-                .object
-                .relationships
-                .retain(|tie| tie.objects.iter().all(|other| owners.contains_key(other)));
-        }
-        owners.extend(aip.identifier().map(|objid| (Identifier::of_package(objid), None)));
-        let owners: HashMap<_, _> =
-            owners.into_iter().map(|(identifier, owner)| (identifier.value, owner)).collect();
-        aip.for_each_event(|mut event| {
-            let was_about_package = event.objects.is_empty();
-            event.objects.retain(|link| owners.contains_key(&link.identifier.value));
-            if !event.is_seal() && (was_about_package || !event.objects.is_empty()) {
-                event.agents.iter().for_each(|link| {
-                    self.ledger.introduce(aip.agent(&link.identifier), &link.identifier)
-                });
-                let about = event
-                    .objects
-                    .iter()
-                    .filter_map(|link| owners[&link.identifier.value])
-                    .collect();
-                self.ledger.attach(Record::Event(Box::new(event)), about);
-            }
-            Ok(())
-        })?;
-        let by_file: Vec<_> = aip
-            .files()
-            .iter()
-            .map(|file| {
-                file.object.as_ref().and_then(|id| *owners.get(&id.value)?).or_else(|| {
-                    self.subjects.iter().position(|subject| {
-                        file.object.is_none() && subject.stands_for.as_ref() == Some(&file.path)
-                    })
-                })
-            })
-            .collect();
-        for (rights, files) in aip.rights() {
-            let about: Vec<_> = files.iter().filter_map(|&file| by_file[file]).collect();
-            if files.is_empty() || !about.is_empty() {
-                let mut rights = rights.clone();
-                rights.objects.retain(|object| owners.contains_key(&object.value));
-                self.ledger.attach(Record::Rights(Box::new(rights)), about);
-            }
-        }
-        self.carry_descriptions(aip, &by_file)
-    }
-
-    /// `by_file` has the subject, if any, that stands for each file of the AIP.
-    fn carry_descriptions(&mut self, aip: &Package, by_file: &[Option<usize>]) -> Result<()> {
-        let document = &aip.document;
-        let mut described = HashMap::<&str, Vec<Option<usize>>>::new();
-        for (file, owner) in aip.files().iter().zip(by_file) {
-            let ids = file
-                .entry
-                .iter()
-                .flat_map(|&entry| document.files[entry].descriptions.split_ascii_whitespace());
-            ids.for_each(|id| described.entry(id).or_default().push(*owner));
-        }
-        for section in &document.descriptions {
-            let owners = section.attribute("ID").and_then(|id| described.get(id));
-            let about: Vec<_> = owners.into_iter().flatten().flatten().copied().collect();
-            for holder in section.elements().filter(|_| owners.is_none() || !about.is_empty()) {
-                let md_type = holder
-                    .attribute("OTHERMDTYPE")
-                    .or(holder.attribute("MDTYPE"))
-                    .unwrap_or("OTHER");
-                let version = holder.attribute("MDTYPEVERSION");
-                let href = holder.attribute("href").or(holder.attribute("LOCREF"));
-                let content: Vec<_> = holder
-                    .all("xmlData")
-                    .flat_map(Element::elements)
-                    .map(|element| {
-                        element
-                            .clone()
-                            .with_declarations_of(&[holder, section, &document.root])
-                            .with_declarations_of(&Vec::from_iter(holder.all("xmlData")))
-                    })
-                    .collect();
-                let record = match aip
-                    .files()
-                    .iter()
-                    .find(|file| Some(&*file.href) == href && file.presence.is_readable())
-                {
-                    Some(file) => {
-                        self.keep_as_file(&file.path.under(aip.folder()), md_type, version)?
-                    }
-                    None if content.is_empty() => continue,
-                    None => Record::wrapped(SectionKind::Descriptive, md_type, version, content),
-                };
-                self.ledger.attach(record, about.clone());
-            }
-        }
-        Ok(())
-    }
-}
-
 impl Subject {
     /// For a package of metadata only, whose files need not be read or even be there.
     fn stand_without_content(&mut self) {
-        (self.received_from, self.state) = (None, super::subject::State::Unread);
+        (self.received_from, self.state) = (None, State::Unread);
     }
 }

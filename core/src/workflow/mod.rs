@@ -5,6 +5,7 @@
 
 mod amend;
 mod building;
+mod carry;
 mod create;
 mod deed;
 mod derive;

@@ -30,6 +30,8 @@ pub mod premis;
 #[cfg(feature = "engine")]
 pub mod profile;
 #[cfg(feature = "engine")]
+pub mod table;
+#[cfg(feature = "engine")]
 mod toml_file;
 #[cfg(feature = "engine")]
 pub mod workflow;

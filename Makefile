@@ -1,6 +1,6 @@
 # What the default chain needs, and what the tests need besides.
 PACKAGES = build-essential clamav default-jdk-headless maven
-TEST_PACKAGES = clamav-daemon file qpdf
+TEST_PACKAGES = bsdutils libxml2-utils clamav-daemon file qpdf
 RENDER_PACKAGES = chromium fonts-dejavu-core poppler-utils
 # Debian's npm conflicts with a Node.js from elsewhere.
 NODE_PACKAGES = $(if $(shell command -v node),,nodejs) $(if $(shell command -v npm),,npm)
@@ -8,7 +8,7 @@ NODE_PACKAGES = $(if $(shell command -v node),,nodejs) $(if $(shell command -v n
 DIGIPROV = target/debug/digiprov
 VENV = $(CURDIR)/target/venv
 
-.PHONY: demo test lint build tools test-tools
+.PHONY: demo test bench package release lint build tools test-tools
 
 # The delivery has an invalid book on purpose, so exit status 1 is the right one.
 demo: tools
@@ -20,10 +20,23 @@ demo: tools
 test: test-tools
 	PATH="$(VENV)/bin:$$PATH" cargo test --locked --workspace --no-fail-fast -- $(if $(DIGIPROV_CONFORMANCE),--include-ignored)
 
+# BENCH="small large --rounds 5" picks groups and rounds. Two groups need DIGIPROV_CONFORMANCE.
+bench: release $(VENV)/installed
+	scripts/install-packages libxml2-utils openssl time
+	PATH="$(CURDIR)/target/release:$$PATH" $(VENV)/bin/python -B tests/bench/bench.py --folder target $(BENCH)
+
+package: release
+	scripts/package target/release/digiprov target/packages
+
+release:
+	scripts/install-packages $(PACKAGES)
+	cargo build --locked --release --package digiprov
+
 lint: $(VENV)/installed
 	scripts/install-packages build-essential
 	$(VENV)/bin/ruff check --no-cache
 	$(VENV)/bin/ruff format --no-cache --check
+	$(VENV)/bin/mypy --strict --cache-dir target/mypy tests/bench
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- --deny warnings
 	cargo clippy --locked --package digiprov-core -- --deny warnings

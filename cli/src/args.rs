@@ -8,7 +8,7 @@ use digiprov_core::plugin::Software;
 use digiprov_core::workflow::{Supplement, XmlRecord};
 use digiprov_core::{Error, Result};
 
-use crate::command::{check, create, log, plugins, record, run, tools, verify};
+use crate::command::{check, create, log, plugins, record, run, shell, tools, verify};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -63,6 +63,14 @@ pub(crate) enum Command {
     /// Print the default workflow, as a file to start from
     #[command(after_help = "Example:\n  digiprov workflow > ours.toml")]
     Workflow,
+    /// Print completions for a shell
+    #[command(
+        after_help = "Example:\n  digiprov completions bash > ~/.local/share/bash-completion/completions/digiprov"
+    )]
+    Completions(shell::Completions),
+    /// Print or write the manual pages
+    #[command(after_help = "Example:\n  digiprov man | man -l -")]
+    Man(shell::Man),
     /// List, start and test plugins
     #[command(subcommand)]
     Plugins(plugins::Plugins),
@@ -95,6 +103,9 @@ pub(crate) struct Steps {
     /// The submission agreement whose terms apply
     #[arg(long, value_name = "FILE")]
     pub(crate) agreement: Option<PathBuf>,
+    /// Show what would be done to which file, and why not to the others; change nothing
+    #[arg(long, short = 'n')]
+    pub(crate) dry_run: bool,
     /// A workflow file in place of the default chain
     #[arg(long, value_name = "FILE")]
     pub(crate) workflow: Option<PathBuf>,
@@ -113,6 +124,12 @@ pub(crate) struct Steps {
 #[derive(Args, Default)]
 #[command(next_help_heading = "Metadata")]
 pub(crate) struct Metadata {
+    /// A table of descriptions, as CSV, TSV or xlsx: filename, dc.title and so on (repeats)
+    #[arg(long, value_name = "FILE")]
+    metadata: Vec<PathBuf>,
+    /// A table of rights: file, basis, grant_act, grant_restriction and so on (repeats)
+    #[arg(long, value_name = "FILE")]
+    rights: Vec<PathBuf>,
     /// An ONIX, MODS, MARCXML or other record to wrap in the METS, about one file or the package (repeats)
     #[arg(long, value_name = "[FILE=]XML")]
     record: Vec<String>,
@@ -127,6 +144,8 @@ pub(crate) struct Metadata {
 impl Metadata {
     pub(crate) fn read(&self) -> Result<Supplement> {
         let mut supplement = Supplement::default();
+        (supplement.metadata_tables, supplement.rights_tables) =
+            (self.metadata.clone(), self.rights.clone());
         let wrapped = self.record.iter().map(|given| (given, XmlRecord::wrapped as fn(&Path) -> _));
         for (given, read) in
             wrapped.chain(self.record_file.iter().map(|given| (given, XmlRecord::referenced as _)))

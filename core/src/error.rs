@@ -94,6 +94,11 @@ impl Error {
         self.0.kind
     }
 
+    /// The cause alone, without the file.
+    pub(crate) fn message(&self) -> String {
+        self.0.message.clone()
+    }
+
     /// The line at fault and the column in it, counted in characters from 1.
     pub fn excerpt(&self) -> Option<(&str, usize)> {
         self.0.excerpt.as_deref().zip(self.0.column)

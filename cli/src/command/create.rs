@@ -58,7 +58,7 @@ pub(crate) struct Ingest {
     sources: Vec<PathBuf>,
     #[command(flatten)]
     output: Output,
-    /// Take a folder as loose files even if it has a mets.xml
+    /// Take a folder as plain files: pass over its mets.xml, metadata and checksum lists
     #[arg(long)]
     loose: bool,
     /// The reading system that is recommended for the publications
@@ -79,6 +79,9 @@ pub(crate) struct Pack {
     sources: Vec<PathBuf>,
     #[command(flatten)]
     output: Output,
+    /// Take a folder as plain files: pass over its metadata and checksum lists
+    #[arg(long)]
+    loose: bool,
     /// Describe the sources, and leave them out
     #[arg(long)]
     metadata_only: bool,
@@ -136,12 +139,12 @@ impl Ingest {
     pub(crate) fn run(&self, context: &Context) -> Result<Status> {
         let plan = context.plan(&self.steps, |choices| choices.makes_package = true)?;
         let mut options = context.options(&self.agents, &Signing::default());
-        options.supplement = self.metadata.read()?;
+        (options.supplement, options.dry_run) = (self.metadata.read()?, self.steps.dry_run);
         let mut new = self.output.describe(&self.sources, context);
         (new.loose, new.reading_system) = (self.loose, self.reading_system.clone());
         make(context, plan, options, &new, |engine| {
             let report = engine.ingest(&new)?;
-            if report.rejected {
+            if report.rejected && !self.steps.dry_run {
                 rejection::write(&new, &report)?;
             }
             Ok(report)
@@ -158,9 +161,10 @@ impl Pack {
             }
         })?;
         let mut options = context.options(&self.agents, &Signing::default());
-        options.supplement = self.metadata.read()?;
+        (options.supplement, options.dry_run) = (self.metadata.read()?, self.steps.dry_run);
         let mut new = self.output.describe(&self.sources, context);
         (new.metadata_only, new.previous) = (self.metadata_only, self.previous.clone());
+        new.loose = self.loose;
         new.submitter = self.submitter.clone().map(|name| (name, self.submitter_isni.clone()));
         new.reading_system.clone_from(&self.reading_system);
         new.status = match self.status {

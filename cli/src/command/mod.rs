@@ -6,6 +6,7 @@ pub(crate) mod log;
 pub(crate) mod plugins;
 pub(crate) mod record;
 pub(crate) mod run;
+pub(crate) mod shell;
 pub(crate) mod tools;
 mod trial;
 pub(crate) mod verify;
@@ -37,7 +38,9 @@ pub(crate) fn run(Arguments { command, global }: Arguments) -> Result<Status> {
         Command::Run(run) => run.run(&context),
         Command::Record(record) => record.run(&context),
         Command::Verify(verify) => Ok(verify.run(&context)),
-        Command::Log(log) => Ok(log.run(&context)),
+        Command::Log(log) => log.run(&context),
+        Command::Completions(completions) => Ok(completions.run()),
+        Command::Man(man) => man.run(),
         Command::Plugins(plugins) => plugins.run(&context),
         Command::Tools(tools) => tools.run(&context),
         Command::Workflow => {
@@ -101,7 +104,7 @@ impl Context {
         options.operator = agents.operator.clone().or_else(|| self.config.operator.clone());
         options.jobs = self.jobs();
         options.drop_signature = signing.drop_signature;
-        options.progress = view::progress();
+        options.progress = Some(view::progress());
         let words =
             std::env::args_os().skip(1).chain(std::env::current_dir().map(PathBuf::into_os_string));
         options.job =

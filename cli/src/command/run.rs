@@ -36,7 +36,7 @@ impl Run {
         let Some(first) = self.packages.first() else { return Ok(Status::Done) };
         let plan = context.plan(&self.steps, |_| ())?;
         let mut options = context.options(&self.agents, &self.signing);
-        options.supplement = self.metadata.read()?;
+        (options.supplement, options.dry_run) = (self.metadata.read()?, self.steps.dry_run);
         let engine = Engine::start(plan, options, first)?;
         Ok(context.each(&self.packages, |package| engine.run(package)))
     }

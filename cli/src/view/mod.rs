@@ -1,6 +1,7 @@
 //! What reaches the terminal. All text from files, records and tools is escaped on the way.
 
 mod json;
+mod preview;
 mod progress;
 mod summary;
 mod table;
@@ -46,6 +47,13 @@ pub(crate) fn output_was_lost() -> bool {
 
 pub(crate) fn line(text: &str) {
     print(text::for_terminal(text.trim_end()));
+}
+
+/// A line with one word in the colour of an outcome.
+pub(crate) fn line_around(before: &str, outcome: Outcome, word: &str, after: &str) {
+    let (style, [before, word, after]) =
+        (style_of(outcome), [before, word, after].map(text::for_terminal));
+    print(format_args!("{before}{style}{word}{style:#}{after}"));
 }
 
 pub(crate) fn heading(text: &str) {

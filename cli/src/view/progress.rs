@@ -9,9 +9,9 @@ static BAR: OnceLock<ProgressBar> = OnceLock::new();
 
 struct Bar;
 
-/// A progress bar, if there is a terminal to show it on.
-pub(crate) fn progress() -> Option<Arc<dyn Progress>> {
-    stderr().is_terminal().then(|| Arc::new(Bar) as _)
+/// A progress bar, which draws nothing unless standard error is a terminal.
+pub(crate) fn progress() -> Arc<dyn Progress> {
+    Arc::new(Bar)
 }
 
 /// Takes the bar off the screen until the next stage begins.
@@ -21,6 +21,9 @@ pub(crate) fn clear_progress() {
 
 impl Progress for Bar {
     fn begin(&self, stage: &str, files: usize) {
+        if !stderr().is_terminal() {
+            return;
+        }
         let bar = BAR.get_or_init(ProgressBar::no_length);
         let template = if files == 0 {
             "{spinner} {msg}"
@@ -36,6 +39,11 @@ impl Progress for Bar {
         bar.set_length(files as u64);
         bar.reset();
         bar.enable_steady_tick(Duration::from_millis(120));
+    }
+
+    fn notice(&self, text: &str) {
+        clear_progress();
+        super::note(text);
     }
 
     fn advance(&self, files: usize) {

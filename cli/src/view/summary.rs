@@ -46,6 +46,7 @@ impl Shown for Report {
                 line(&format!("  No validator took {}", some_of(&self.not_validated)));
             }
         }
+        self.intentions.iter().for_each(|intentions| super::preview::show(intentions));
         tallies(self);
         super::verdict(package, Report::outcome(self), &conclusion(self));
     }
@@ -97,6 +98,10 @@ fn tallies(report: &Report) {
 fn conclusion(report: &Report) -> String {
     let files = count(report.files, "file");
     match (&report.seal, report.rejected) {
+        (_, rejected) if report.intentions.is_some() => format!(
+            "{files}; {}a dry run, so nothing was changed",
+            if rejected { "it would be rejected; " } else { "" }
+        ),
         (None, true) => "rejected; no package was made".to_owned(),
         (Some(_), true) => format!("{files}; the failure is on record, and no later step was run"),
         (Some(_), false) => format!("{files}; recorded and sealed"),

@@ -119,6 +119,11 @@ impl Package {
         self.document.objid()
     }
 
+    /// Its `LABEL`.
+    pub fn title(&self) -> Option<&str> {
+        self.document.root.attribute("LABEL")
+    }
+
     /// The files that it declares, in nested METS files too.
     pub fn files(&self) -> &[PackageFile] {
         &self.files

@@ -47,6 +47,11 @@ impl Engine {
             let mut work =
                 Work::new(self, &mets, Some(&package), subjects, &destination, scratch.path());
             work.supplement()?;
+            work.read_sidecars(false)?;
+            if self.options.dry_run {
+                work.adopt_agreement(None);
+                return work.preview();
+            }
             act(&mut work, &package)?;
             let mut report = Report {
                 identifier: package.identifier().map(str::to_owned),

@@ -41,32 +41,41 @@ impl Engine {
             );
         }
         let source_identifier = sip.and_then(Package::identifier).map(str::to_owned);
-        if problems.iter().any(|problem| problem.kind.outcome() != Outcome::Warning) {
-            return Ok(Report {
-                identifier: source_identifier,
-                rejected: true,
-                problems,
-                ..Report::default()
-            });
-        }
-
         building.empty_folders = delivery.empty_folders;
         let destination = |path: &PackagePath| building.place(path);
         let scratch = self.workspace.scratch()?;
         let subjects = subjects_of(delivery.files, sip, &building);
         let mut work = Work::new(self, &building.mets, sip, subjects, &destination, scratch.path());
         (work.makes_package, work.profile) = (true, profile);
+        work.ledger.report.problems = problems;
         work.supplement()?;
+        work.read_sidecars(!new.loose)?;
+        if work
+            .ledger
+            .report
+            .problems
+            .iter()
+            .any(|problem| problem.kind.outcome() != Outcome::Warning)
+        {
+            return Ok(Report {
+                identifier: source_identifier,
+                rejected: true,
+                ..work.take_report()
+            });
+        } else if self.options.dry_run {
+            work.adopt_agreement(None);
+            return work.preview();
+        }
         building.copy_in(&mut work.subjects)?;
         work.reject_damage();
         work.record_checksums(0..work.subjects.len());
         work.adopt_agreement(Some(&building.objid));
         work.execute()?;
         if work.ledger.report.rejected {
-            return Ok(Report { identifier: source_identifier, problems, ..work.take_report() });
+            return Ok(Report { identifier: source_identifier, ..work.take_report() });
         }
         work.describe_publications(&building.objid, new.reading_system.as_ref())?;
-        let report = Report { problems, ..work.take_report() };
+        let report = work.take_report();
         building.record(&mut work, sip, &self.verdict_on_making(&report, building.package_type));
         building.finish(work, report)
     }
@@ -131,10 +140,7 @@ fn subjects_of(
     let subject = |file: Delivered| {
         let mut subject =
             held.remove(&file.path).unwrap_or_else(|| Subject::delivered(&file, &building.folder));
-        let recorded = &mut subject.input.recorded;
-        file.checksums.into_iter().for_each(|checksum| {
-            recorded.extend((!recorded.contains(&checksum)).then_some(checksum))
-        });
+        file.checksums.into_iter().for_each(|checksum| subject.should_have(checksum));
         Subject {
             received_from: Some(file.source),
             halted: subject.origin == Origin::Referenced,

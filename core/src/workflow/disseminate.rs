@@ -35,8 +35,7 @@ impl Engine {
             return Err(Error::usage("a DIP is made from one package"));
         };
         let aip = Package::open(source)?;
-        let title =
-            new.title.clone().or_else(|| aip.document.root.attribute("LABEL").map(str::to_owned));
+        let title = new.title.clone().or_else(|| aip.title().map(str::to_owned));
         let new = NewPackage { title, sources: vec![aip.folder().to_owned()], ..new.clone() };
         Building::run(self, &new, PackageType::Dip, |mut building| {
             let all = Subject::all_in(&aip, aip.folder());

@@ -19,6 +19,8 @@ pub trait Progress: Send + Sync {
     fn begin(&self, stage: &str, files: usize);
     /// This many more are done.
     fn advance(&self, files: usize);
+    /// Something that the user would want to know now, and not only from the report.
+    fn notice(&self, _text: &str) {}
 }
 
 impl Progress for () {
@@ -36,6 +38,8 @@ pub struct Options {
     pub operator: Option<String>,
     /// How many files are worked on at once. By default, one for each core.
     pub jobs: Option<usize>,
+    /// Changes nothing, and reports what would be done.
+    pub dry_run: bool,
     /// Metadata to add to each package.
     pub supplement: Supplement,
     /// Lets a signed package be added to. Its signature is removed, and kept in an event.

@@ -21,7 +21,7 @@ pub struct NewPackage {
     pub title: Option<String>,
     /// Its `OBJID`. By default, a new UUID.
     pub identifier: Option<String>,
-    /// Takes a folder as loose files, even if it has a METS file.
+    /// Takes a folder as plain files, even if it has a METS file, metadata or checksum lists.
     pub loose: bool,
     /// Leaves the files out, and keeps what is said of them.
     pub metadata_only: bool,

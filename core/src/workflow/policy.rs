@@ -225,39 +225,66 @@ impl Work<'_> {
         self.ledger.record(&source, &premis::now(), verdict, number, &mut self.subjects[number]);
     }
 
-    /// Whether a step may take a file. If not, this says why.
-    pub(super) fn permits(&mut self, step: usize, number: usize) -> bool {
-        let (spec, subject) = (&self.engine.steps[step].spec, &self.subjects[number]);
-        let migrates = spec.plugin.kind() == Kind::Migrator;
-        let marks: &[&str] = match spec.plugin.event_type() {
+    /// What forbids a step to take a file that it would otherwise take.
+    pub(super) fn obstacle(&self, step: usize, subject: &Subject) -> Option<Obstacle<'_>> {
+        let plugin = &self.engine.steps[step].spec.plugin;
+        let migrates = plugin.kind() == Kind::Migrator;
+        let marks: &[&str] = match plugin.event_type() {
             _ if migrates => &[NO_VALIDATION, NO_MIGRATION],
             EventType::Validation => &[NO_VALIDATION],
             _ => &[],
         };
-        if let Some(mark) = marks.iter().find(|mark| subject.has_usage(mark)) {
-            let (file, step, result) =
-                (subject.input.name.clone(), spec.name.clone(), format!("its USE is {mark}"));
-            let remark = Remark { file, step, outcome: None, result, findings: Vec::new() };
-            self.ledger.report.not_applicable.extend(Some(remark).filter(|_| !subject.is_part()));
-            return false;
-        }
-        let Some((act, rights)) =
+        let marked =
+            marks.iter().find(|mark| subject.has_usage(mark)).map(|mark| Obstacle::Usage(mark));
+        marked.or_else(|| {
             Some(subject).filter(|_| migrates).and_then(|subject| self.ban_on_migrating(subject))
-        else {
-            return true;
-        };
-        let finding = Finding::warning("DISALLOWED", format!("{} disallows {act}", rights.label()));
-        let verdict = Verdict::from_findings([finding])
-            .with_detail("result", format!("{} blocked", spec.name));
-        let source = Source::digiprov("rights", EventType::PolicyAssignment, &Fields::default());
-        self.ledger.record(&source, &premis::now(), &verdict, number, &mut self.subjects[number]);
+        })
+    }
+
+    /// Whether a step may take a file. If not, this says why.
+    pub(super) fn permits(&mut self, step: usize, number: usize) -> bool {
+        let Some(obstacle) = self.obstacle(step, &self.subjects[number]) else { return true };
+        let (is_ban, why) = (matches!(obstacle, Obstacle::Ban(..)), obstacle.to_string());
+        let (step, subject) =
+            (self.engine.steps[step].spec.name.clone(), &mut self.subjects[number]);
+        if is_ban {
+            let verdict = Verdict::from_findings([Finding::warning("DISALLOWED", why)])
+                .with_detail("result", format!("{step} blocked"));
+            let source =
+                Source::digiprov("rights", EventType::PolicyAssignment, &Fields::default());
+            self.ledger.record(&source, &premis::now(), &verdict, number, subject);
+        } else if !subject.is_part() {
+            let remark = Remark {
+                file: subject.input.name.clone(),
+                step,
+                outcome: None,
+                result: why,
+                findings: Vec::new(),
+            };
+            self.ledger.report.not_applicable.push(remark);
+        }
         false
     }
 
-    fn ban_on_migrating(&self, subject: &Subject) -> Option<(Act, &Rights)> {
-        [Act::Migrate, Act::Modify].into_iter().find_map(|act| {
-            Some((act, self.statements.forbidding(&subject.object.identifier, act)?))
-        })
+    fn ban_on_migrating(&self, subject: &Subject) -> Option<Obstacle<'_>> {
+        let ban = |act| {
+            Some(Obstacle::Ban(act, self.statements.forbidding(&subject.object.identifier, act)?))
+        };
+        [Act::Migrate, Act::Modify].into_iter().find_map(ban)
+    }
+}
+
+pub(super) enum Obstacle<'a> {
+    Usage(&'static str),
+    Ban(Act, &'a Rights),
+}
+
+impl std::fmt::Display for Obstacle<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Usage(mark) => write!(f, "its USE is {mark}"),
+            Self::Ban(act, rights) => write!(f, "{} disallows {act}", rights.label()),
+        }
     }
 }
 

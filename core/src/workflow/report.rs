@@ -29,6 +29,22 @@ pub struct Report {
     pub not_run: Vec<Gap>,
     /// In a chain that validates, the files that no validator took.
     pub not_validated: Vec<String>,
+    /// In a dry run, what each step would do with each file.
+    pub intentions: Option<Vec<Intention>>,
+}
+
+/// What one step would do with one file.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Intention {
+    /// The file's path in the package.
+    pub file: String,
+    /// The step.
+    pub step: String,
+    /// Whether it would take the file.
+    pub runs: bool,
+    /// Why not, or on what condition.
+    pub reason: Option<String>,
 }
 
 /// How one step went.

@@ -139,6 +139,13 @@ impl Subject {
         recorded.chain(wanted.iter().copied()).chain(default).collect()
     }
 
+    /// Adds a checksum that came with it.
+    pub(super) fn should_have(&mut self, checksum: Checksum) {
+        if !self.input.recorded.contains(&checksum) {
+            self.input.recorded.push(checksum);
+        }
+    }
+
     pub(super) fn take_measurement(&mut self, measurement: Measurement) {
         self.state = measurement
             .difference(self.object.size, &self.input.recorded)

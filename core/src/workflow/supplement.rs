@@ -9,7 +9,7 @@ use super::subject::Subject;
 use super::work::Work;
 use crate::mets::{Record, SectionKind, typed};
 use crate::package::{self, PackagePath};
-use crate::premis::{Identifier, Rights};
+use crate::premis::Rights;
 use crate::xml::{Element, Reader};
 use crate::{Error, Result, text};
 
@@ -20,8 +20,10 @@ use crate::{Error, Result, text};
 pub struct Supplement {
     /// Descriptive records.
     pub records: Vec<(Option<PathBuf>, XmlRecord)>,
-    /// Rights statements.
-    pub rights: Vec<(Option<PathBuf>, Rights)>,
+    /// Tables of Dublin Core and other descriptions, as CSV, TSV or xlsx.
+    pub metadata_tables: Vec<PathBuf>,
+    /// Tables of rights statements.
+    pub rights_tables: Vec<PathBuf>,
     /// The `USE` of new files, such as `no-file-format-validation`.
     pub usage: Vec<(PathBuf, String)>,
 }
@@ -78,21 +80,10 @@ impl XmlRecord {
 impl Work<'_> {
     /// Adds the user's metadata, before any step runs: rights and `USE` bear on the steps.
     pub(super) fn supplement(&mut self) -> Result<()> {
-        let Supplement { records, rights, usage } = &self.engine.options.supplement;
+        let Supplement { records, usage, .. } = &self.engine.options.supplement;
         for (file, usage) in usage {
             let subject = self.find(file)?;
             self.subjects[subject].usage = Some(usage.clone());
-        }
-        for (file, rights) in rights {
-            let about = Vec::from_iter(file.as_deref().map(|file| self.find(file)).transpose()?);
-            about.iter().for_each(|&subject| self.subjects[subject].is_linked = true);
-            let objects: Vec<_> = about
-                .iter()
-                .map(|&subject| self.subjects[subject].object.identifier.clone())
-                .collect();
-            let rights = Rights { identifier: Identifier::random(), objects, ..rights.clone() };
-            self.statements.add(&rights, &rights.objects);
-            self.ledger.attach(Record::Rights(Box::new(rights)), about);
         }
         for (file, record) in records {
             let about = Vec::from_iter(file.as_deref().map(|file| self.find(file)).transpose()?);
@@ -110,6 +101,16 @@ impl Work<'_> {
             self.ledger.attach(record, about);
         }
         Ok(())
+    }
+
+    /// Records a statement about these subjects or, with none, about the package.
+    pub(super) fn add_rights(&mut self, rights: Rights, about: Vec<usize>) {
+        about.iter().for_each(|&subject| self.subjects[subject].is_linked = true);
+        let objects =
+            about.iter().map(|&subject| self.subjects[subject].object.identifier.clone()).collect();
+        let rights = Rights { objects, ..rights };
+        self.statements.add(&rights, &rights.objects);
+        self.ledger.attach(Record::Rights(Box::new(rights)), about);
     }
 
     /// Copies a descriptive record into the package, and makes the `mdRef` to it.

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use digiprov_vocabularies::{EventType, Outcome, RelationshipSubType};
 use rayon::prelude::*;
 
-use super::derive::{Names, PAGE_IMAGE};
+use super::derive::Names;
 use super::file::{OnFailure, Scope};
 use super::journal::Journal;
 use super::ledger::{Ledger, Source};
@@ -14,7 +14,6 @@ use super::policy::Statements;
 use super::step::Started;
 use super::subject::{Origin, State, Subject};
 use super::{Engine, Gap, Remark, Report};
-use crate::agreement::Standing;
 use crate::package::{Package, PackagePath, measure};
 use crate::plugin::{
     Answer, Fields, Finding, Identification, Input, Kind, Reply, Unchecked, Verdict,
@@ -108,7 +107,7 @@ impl<'a> Work<'a> {
         report
     }
 
-    fn last_identifier(&self) -> Option<usize> {
+    pub(super) fn last_identifier(&self) -> Option<usize> {
         self.engine.steps.iter().rposition(|step| step.spec.plugin.kind() == Kind::Identifier)
     }
 
@@ -131,10 +130,10 @@ impl<'a> Work<'a> {
     }
 
     /// Runs a step on the subjects from number `first` on.
-    fn run_step(&mut self, number: usize, first: usize) -> Result<()> {
+    pub(super) fn run_step(&mut self, number: usize, first: usize) -> Result<()> {
         let step = &self.engine.steps[number];
         let mut chosen: Vec<_> = (first..self.subjects.len())
-            .filter(|&subject| self.applies(number, &self.subjects[subject]))
+            .filter(|&subject| self.exclusion(number, &self.subjects[subject]).is_none())
             .collect();
         chosen.retain(|&subject| !self.ledger.report.rejected && self.permits(number, subject));
         if chosen.is_empty() {
@@ -153,44 +152,6 @@ impl<'a> Work<'a> {
             self.hear(number, &started.source, said)?;
         }
         Ok(())
-    }
-
-    fn applies(&self, number: usize, subject: &Subject) -> bool {
-        let step = &self.engine.steps[number];
-        let (spec, input) = (&step.spec, &subject.input);
-        let origin = match subject.origin {
-            Origin::Part(_) if !spec.inner || !step.examines() => return false,
-            Origin::Part(container) => self.subjects[container].origin,
-            origin => origin,
-        };
-        let offered = match (spec.scope, origin) {
-            _ if spec.agreed => subject.standing == Some(Standing::Ingestible),
-            (_, Origin::Accompanying) => !step.examines() && spec.plugin.kind() == Kind::Validator,
-            (_, Origin::Output) if spec.plugin.kind() == Kind::Migrator => false,
-            _ if subject.usage.as_deref() == Some(PAGE_IMAGE)
-                && matches!(spec.plugin.kind(), Kind::Migrator | Kind::Renderer) =>
-            {
-                false
-            }
-            (Scope::Unidentified, _) => input.format.is_none(),
-            (Scope::Outputs, origin) => origin == Origin::Output,
-            (Scope::All, _) => true,
-        };
-        // A file that is new has no checksum to be checked against.
-        let is_new = !matches!(subject.origin, Origin::Held(_)) && input.recorded.is_empty();
-        let met = |(earlier, outcomes): &(String, Vec<Option<Outcome>>)| {
-            let earlier = self.engine.steps.iter().position(|step| step.spec.name == *earlier);
-            outcomes.contains(&earlier.and_then(|earlier| subject.outcome_of(earlier)))
-        };
-        offered
-            && !subject.halted
-            && !(is_new && spec.plugin.event_type() == EventType::FixityCheck)
-            && spec.plugin.description().takes(input)
-            && spec
-                .formats
-                .as_ref()
-                .is_none_or(|patterns| patterns.iter().any(|pattern| input.matches(pattern)))
-            && spec.when.iter().all(met)
     }
 
     /// Measures the files that have not been read yet: no verdict may be given on a file that is

@@ -93,7 +93,7 @@ fn a_mistake_in_a_table_has_its_row_and_column_and_stops_all_work() {
         (
             "metadata",
             "filename,dc.title\nbeacon.gif,x,y".into(),
-            "row 2, column C: this value has no heading",
+            "row 2, column C: this cell has no heading",
         ),
         ("metadata", "filename,dc.title\n,x".into(), "row 2: its `filename` is blank"),
         (

@@ -98,9 +98,6 @@ fn column_of(cell: Cell<'_>, file_heading: &str) -> Result<Column> {
         .map(|(schema, name)| (schema.trim().to_lowercase(), name.trim()))
     {
         _ if cell.is_under(file_heading) => Ok(Column::File),
-        _ if cell.heading.is_empty() => Err(cell.error(
-            "this value has no heading above it; is a separator within a value not in quotes?",
-        )),
         Some((schema, name)) if schema == "dc" && is_word(name) => match element(name) {
             Some(element) => Ok(Column::Element(element)),
             None => {

@@ -1,6 +1,6 @@
 # What the default chain needs, and what the tests need besides.
 PACKAGES = build-essential clamav default-jdk-headless maven
-TEST_PACKAGES = clamav-daemon file qpdf
+TEST_PACKAGES = clamav-daemon file qpdf unzip zip
 RENDER_PACKAGES = chromium fonts-dejavu-core poppler-utils
 # Debian's npm conflicts with a Node.js from elsewhere.
 NODE_PACKAGES = $(if $(shell command -v node),,nodejs) $(if $(shell command -v npm),,npm)

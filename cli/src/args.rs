@@ -8,7 +8,7 @@ use digiprov_core::plugin::Software;
 use digiprov_core::workflow::{Supplement, XmlRecord};
 use digiprov_core::{Error, Result};
 
-use crate::command::{check, create, log, plugins, record, run, tools, verify};
+use crate::command::{check, create, export, log, plugins, record, run, tools, verify};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -57,6 +57,9 @@ pub(crate) enum Command {
     /// Make a DIP: the newest version of each file, with its history
     #[command(after_help = create::DISSEMINATE_EXAMPLES)]
     Disseminate(create::Disseminate),
+    /// Verify a package, and write it as one zip or tar file
+    #[command(after_help = export::EXAMPLES)]
+    Export(export::Export),
     /// Show the history of packages
     #[command(after_help = log::EXAMPLES)]
     Log(log::Log),

@@ -73,6 +73,13 @@ impl Error {
         self
     }
 
+    /// The same error, followed by what the user can do or should know.
+    #[must_use]
+    pub fn advising(mut self, advice: &str) -> Self {
+        self.0.message = format!("{}; {advice}", self.0.message);
+        self
+    }
+
     /// The same error, naming a line of its file.
     #[must_use]
     pub fn at_line(mut self, line: u64) -> Self {

@@ -161,6 +161,12 @@ impl Lab {
         Ran::of(&mut self.command(line))
     }
 
+    /// Runs a shell script, which must succeed.
+    #[track_caller]
+    pub(crate) fn shell(&self, script: &str) -> Ran {
+        Ran::of(self.program("sh").args(["-ec", script]).env("LC_ALL", "C.UTF-8")).exits(0)
+    }
+
     pub(crate) fn mets(&self, package: &str) -> Mets {
         Mets::parse(&self.read(format!("{package}/mets.xml")))
     }

@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod agreement;
+mod archive;
 mod book;
 mod conformance;
 mod descriptor;

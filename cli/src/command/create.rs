@@ -34,7 +34,7 @@ Examples:
 /// What every command that makes a package takes.
 #[derive(Args)]
 struct Output {
-    /// The package to make
+    /// The package to make: a folder, or an archive if it ends in .zip, .tar, .tar.gz or .tgz
     #[arg(long, short, value_name = "PACKAGE")]
     output: PathBuf,
     /// The rules to write by [default: what the source declares, else iso-22424]
@@ -53,12 +53,12 @@ struct Output {
 
 #[derive(Args)]
 pub(crate) struct Ingest {
-    /// Files and folders, or one bag or SIP. They are never changed
+    /// Files and folders, or one bag or SIP, which may be in a zip or tar. They are never changed
     #[arg(required = true, value_name = "SOURCE")]
     sources: Vec<PathBuf>,
     #[command(flatten)]
     output: Output,
-    /// Take a folder as loose files even if it has a mets.xml
+    /// Take a folder or archive as loose files even if it has a mets.xml
     #[arg(long)]
     loose: bool,
     /// The reading system that is recommended for the publications

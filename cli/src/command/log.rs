@@ -21,7 +21,7 @@ Examples:
 
 #[derive(Args)]
 pub(crate) struct Log {
-    /// Each a package's folder, or its METS file
+    /// Each a package's folder or archive, or its METS file
     #[arg(required = true, value_name = "PACKAGE")]
     packages: Vec<PathBuf>,
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod check;
 pub(crate) mod create;
+pub(crate) mod export;
 pub(crate) mod log;
 pub(crate) mod plugins;
 pub(crate) mod record;
@@ -34,6 +35,7 @@ pub(crate) fn run(Arguments { command, global }: Arguments) -> Result<Status> {
         Command::Pack(pack) => pack.run(&context),
         Command::Disseminate(disseminate) => disseminate.run(&context),
         Command::Check(check) => check.run(&context),
+        Command::Export(export) => export.run(&context),
         Command::Run(run) => run.run(&context),
         Command::Record(record) => record.run(&context),
         Command::Verify(verify) => Ok(verify.run(&context)),

@@ -18,7 +18,7 @@ Examples:
 
 #[derive(Args)]
 pub(crate) struct Verify {
-    /// Each a package's folder, or its METS file
+    /// Each a package's folder or archive, or its METS file
     #[arg(required = true, value_name = "PACKAGE")]
     packages: Vec<PathBuf>,
     /// A seal's digest that was kept outside the package; it must be in the history
@@ -27,7 +27,7 @@ pub(crate) struct Verify {
 }
 
 #[derive(Serialize)]
-struct Verified {
+pub(super) struct Verified {
     #[serde(flatten)]
     found: Verification,
     head: Option<String>,
@@ -44,18 +44,18 @@ struct Anchor {
 impl Verify {
     pub(crate) fn run(&self, context: &Context) -> Status {
         context.each(&self.packages, |package| {
-            let found = Package::open(package)?.verify()?;
-            let anchor = self.head.clone().map(|digest| Anchor {
-                seal: found
-                    .seals
-                    .digests
-                    .iter()
-                    .position(|seal| *seal == digest)
-                    .map(|position| position + 1),
-                digest,
-            });
-            Ok(Verified { head: found.seals.head().map(str::to_owned), found, anchor })
+            Ok(Verified::new(Package::open(package)?.verify()?, self.head.clone()))
         })
+    }
+}
+
+impl Verified {
+    pub(super) fn new(found: Verification, anchor: Option<String>) -> Self {
+        let anchor = anchor.map(|digest| {
+            let position = found.seals.digests.iter().position(|seal| *seal == digest);
+            Anchor { seal: position.map(|position| position + 1), digest }
+        });
+        Self { head: found.seals.head().map(str::to_owned), found, anchor }
     }
 }
 

@@ -1,10 +1,12 @@
 //! A package on disk: its files, its history, whether it is whole, and changing it safely.
 
+mod archive;
 mod bag;
 mod change;
 mod checksum;
 mod commit;
 mod delivery;
+mod export;
 mod history;
 mod inventory;
 mod listing;
@@ -21,6 +23,8 @@ use std::collections::HashMap;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
+pub use archive::ArchiveFormat;
+use archive::Survey;
 pub(crate) use bag::Bag;
 pub(crate) use change::Change;
 pub(crate) use checksum::{Measurement, copy, hex, measure, measure_stream};
@@ -57,13 +61,27 @@ pub struct Package {
     /// The last statement of each object, by the value of each of its identifiers.
     objects: HashMap<String, (usize, usize)>,
     _lock: Option<File>,
+    /// Where it was unpacked, if it came as an archive.
+    _unpacked: Option<Workspace>,
 }
 
 impl Package {
-    /// Opens a package's folder, its bag, or its METS file.
+    /// Opens a package's folder, its bag, its METS file, or an archive of it.
     ///
-    /// It writes nothing, except to finish a commit that was cut short.
+    /// It writes nothing there, except to finish a commit that was cut short. An archive is
+    /// unpacked into the system's temporary folder, until the package is dropped.
     pub fn open(path: &Path) -> Result<Self> {
+        let Some(survey) = Survey::of(path)? else { return Self::open_in_place(path) };
+        let workspace = Workspace::open(&std::env::temp_dir().join("unpacked"), b"")?;
+        let root = survey.unpack(&workspace)?.root;
+        let folder = if Bag::is_at(&root) { root.join(bag::PAYLOAD) } else { root.clone() };
+        if mets_in(&folder)?.is_none() {
+            return Err(Error::usage("the archive holds no package").in_file(path));
+        }
+        Ok(Self { _unpacked: Some(workspace), ..Self::open_in_place(&root)? })
+    }
+
+    fn open_in_place(path: &Path) -> Result<Self> {
         let place = Place::of(path)?;
         if commit::is_pending(place.outermost()) {
             place.lock()?;
@@ -101,7 +119,16 @@ impl Package {
             }
         }
         let document = documents.remove(0);
-        Ok(Self { place, document, nested: documents, files, notices, objects, _lock: lock })
+        Ok(Self {
+            place,
+            document,
+            nested: documents,
+            files,
+            notices,
+            objects,
+            _lock: lock,
+            _unpacked: None,
+        })
     }
 
     /// The folder of its METS file.

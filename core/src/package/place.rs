@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::listing::entries;
-use super::{Bag, PackagePath, bag, commit};
+use super::{ArchiveFormat, Bag, PackagePath, bag, commit};
 use crate::error::IoContext;
 use crate::{Error, Result};
 
@@ -30,6 +30,11 @@ impl Place {
             };
             let mets = mets_in(&root)?.ok_or_else(missing)?;
             (root, mets)
+        } else if let Some(format) = ArchiveFormat::of(&path) {
+            let message = format!(
+                "it is a {format} archive, which cannot be changed; unpack it, and `digiprov export` it afterwards"
+            );
+            return Err(Error::usage(message).in_file(given));
         } else if path.is_file() {
             let name = PackagePath::of(path.file_name().unwrap_or_default().as_bytes());
             (path.parent().unwrap_or(&path).to_owned(), name)

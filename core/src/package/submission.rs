@@ -2,23 +2,48 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use super::{
-    Bag, Delivered, Delivery, Listing, METS, Package, PackagePath, Role, SIGNATURE, bag, mets_in,
+    Bag, Delivered, Delivery, Listing, METS, Package, PackagePath, Role, SIGNATURE, Survey,
+    Workspace, bag, mets_in,
 };
 use crate::Result;
+use crate::plugin::Verdict;
 
 /// What is handed in: loose files, or a SIP, whose METS the new package continues.
 pub(crate) struct Submission {
     pub(crate) sip: Option<Package>,
     pub(crate) delivery: Delivery,
+    /// How it was unpacked, if it came as an archive.
+    pub(crate) unpacking: Option<Verdict>,
 }
 
 impl Submission {
-    pub(crate) fn open(sources: &[PathBuf], may_be_sip: bool) -> Result<Self> {
+    pub(crate) fn open(
+        sources: &[PathBuf],
+        may_be_sip: bool,
+        workspace: &Workspace,
+    ) -> Result<Self> {
+        let survey = match sources {
+            [only] if may_be_sip => Survey::of_submission(only)?,
+            _ => None,
+        };
+        let Some(survey) = survey else { return Self::open_in_place(sources, may_be_sip) };
+        if !survey.refusals.is_empty() {
+            let delivery = Delivery { problems: survey.refusals, ..Delivery::default() };
+            return Ok(Self { sip: None, delivery, unpacking: None });
+        }
+        let unpacked = survey.unpack(workspace)?;
+        Ok(Self {
+            unpacking: Some(unpacked.verdict),
+            ..Self::open_in_place(&[unpacked.root], true)?
+        })
+    }
+
+    fn open_in_place(sources: &[PathBuf], may_be_sip: bool) -> Result<Self> {
         match sources {
             [only] if may_be_sip && is_package(only)? => {
                 Self::of_sip(Package::open_as_source(only)?)
             }
-            _ => Ok(Self { sip: None, delivery: Delivery::of(sources)? }),
+            _ => Ok(Self { sip: None, delivery: Delivery::of(sources)?, unpacking: None }),
         }
     }
 
@@ -80,7 +105,7 @@ impl Submission {
                 role: Role::Accompanying,
             });
         }
-        Ok(Self { sip: Some(sip), delivery })
+        Ok(Self { sip: Some(sip), delivery, unpacking: None })
     }
 }
 

@@ -73,7 +73,7 @@ impl Engine {
     /// The report of this very command, if it was killed only after its commit to this package.
     pub(super) fn made_already(&self, package: &Package) -> Option<Report> {
         let report = self.journal.commit_to(&package.mets())?;
-        package.seals().digests.contains(report.seal.as_ref()?).then(|| report.clone())
+        report.was_committed_to(package).then(|| report.clone())
     }
 }
 

@@ -12,7 +12,7 @@ use super::work::Work;
 use super::{Engine, NewPackage, Report};
 use crate::error::IoContext;
 use crate::mets::{self, Addition, Document, Identity, Record};
-use crate::package::{self, METS, Package, PackagePath};
+use crate::package::{self, ArchiveFormat, METS, Package, PackagePath};
 use crate::plugin::{Fields, Verdict};
 use crate::premis::{self, Category, Identifier, Object};
 use crate::profile::{Draft, PackageType};
@@ -25,6 +25,8 @@ pub(super) struct Building<'a> {
     pub(super) package_type: PackageType,
     pub(super) objid: String,
     pub(super) output: PathBuf,
+    /// What kind of file the output is, unless it is a folder.
+    archive: Option<ArchiveFormat>,
     /// Where its METS will be.
     pub(super) mets: PathBuf,
     /// Where it is until it is whole.
@@ -46,11 +48,10 @@ impl<'a> Building<'a> {
             if output.symlink_metadata().is_ok()
                 && !fs::read_dir(&output).is_ok_and(|mut entries| entries.next().is_none())
             {
-                let made = engine
-                    .journal
-                    .commit_to(&mets)
-                    .and_then(|_| engine.made_already(&Package::open(&output).ok()?));
-                return made.ok_or_else(|| {
+                let made = engine.journal.commit_to(&mets).filter(|report| {
+                    Package::open(&output).is_ok_and(|package| report.was_committed_to(&package))
+                });
+                return made.cloned().ok_or_else(|| {
                     Error::usage("it already exists; choose another name").in_file(&new.output)
                 });
             }
@@ -58,6 +59,7 @@ impl<'a> Building<'a> {
                 .identifier
                 .clone()
                 .unwrap_or_else(|| format!("urn:uuid:{}", uuid::Uuid::new_v4()));
+            let archive = ArchiveFormat::named_by(&output).filter(|_| !output.is_dir());
             let folder = engine.workspace.folder("new")?.join("package");
             build(Self {
                 engine,
@@ -65,6 +67,7 @@ impl<'a> Building<'a> {
                 package_type,
                 objid,
                 output,
+                archive,
                 mets,
                 folder,
                 empty_folders: Vec::new(),
@@ -81,6 +84,9 @@ impl<'a> Building<'a> {
     /// Copies the subjects in from where they were received, measuring each as it goes.
     pub(super) fn copy_in(&self, subjects: &mut [Subject]) -> Result<()> {
         let Engine { progress, algorithms, .. } = self.engine;
+        if let Some(archive) = self.archive.filter(|_| !self.new.metadata_only) {
+            subjects.iter().try_for_each(|subject| archive.admit(&subject.path))?;
+        }
         let mut folders: Vec<_> = subjects.iter().map(|subject| subject.path.parent()).collect();
         folders.extend(self.empty_folders.iter().cloned().chain([PackagePath::default()]));
         folders.dedup();
@@ -102,6 +108,13 @@ impl<'a> Building<'a> {
             progress.advance(1);
             Ok(())
         })
+    }
+
+    /// Records what was done to the submission as a whole: to the SIP, or else for this package.
+    pub(super) fn record_receipt(&self, work: &mut Work<'_>, kind: EventType, verdict: &Verdict) {
+        let sip = work.held.and_then(Package::identifier).map(|sip| (sip, ObjectRole::Source));
+        let about = sip.unwrap_or((&self.objid, ObjectRole::Outcome));
+        work.ledger.record_for_package(kind, &Fields::default(), verdict, &[about]);
     }
 
     /// Records the making of the package, which came from `source` if that is a package too.
@@ -167,8 +180,13 @@ impl<'a> Building<'a> {
         let appended = mets::append(document, addition, &self.folder.join(METS))?;
         appended.write_files(|path| self.place(&PackagePath::of(path)))?;
         (report.identifier, report.seal) = (Some(self.objid.clone()), Some(appended.head));
+        let mut built = self.folder.clone();
+        if let Some(archive) = self.archive {
+            built.set_extension(archive.to_string());
+            archive.write(&self.folder, None, &built)?;
+        }
         self.engine.journal.note_commit(&self.mets, &report)?;
-        package::publish(&self.folder, &self.output)?;
+        package::publish(&built, &self.output)?;
         Ok(report)
     }
 

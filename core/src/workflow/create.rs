@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use digiprov_vocabularies::Outcome;
+use digiprov_vocabularies::{EventType, Outcome};
 
 use super::building::Building;
 use super::subject::{Origin, Subject};
@@ -26,7 +26,8 @@ impl Engine {
 
     fn create(&self, mut building: Building<'_>) -> Result<Report> {
         let (new, is_ingest) = (building.new, building.package_type == PackageType::Aip);
-        let Submission { sip, delivery } = Submission::open(&new.sources, is_ingest && !new.loose)?;
+        let Submission { sip, delivery, unpacking } =
+            Submission::open(&new.sources, is_ingest && !new.loose, &self.workspace)?;
         let (sip, mut problems) = (sip.as_ref(), delivery.problems);
         let profile = new.profile.or_else(|| Profile::declared_by(sip?)).unwrap_or_default();
         if let Some(sip) = sip.filter(|_| new.metadata_only) {
@@ -56,6 +57,9 @@ impl Engine {
         let subjects = subjects_of(delivery.files, sip, &building);
         let mut work = Work::new(self, &building.mets, sip, subjects, &destination, scratch.path());
         (work.makes_package, work.profile) = (true, profile);
+        if let Some(verdict) = &unpacking {
+            building.record_receipt(&mut work, EventType::Unpacking, verdict);
+        }
         work.supplement()?;
         building.copy_in(&mut work.subjects)?;
         work.reject_damage();

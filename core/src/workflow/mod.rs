@@ -29,6 +29,7 @@ pub use deed::Deed;
 pub use disseminate::Versions;
 pub use engine::{Engine, Options, Progress};
 pub use file::{OptionTable, Workflow};
+pub(crate) use new_package::settle;
 pub use new_package::{Isni, NewPackage, Status};
 pub(crate) use plan::AgreedStep;
 pub use plan::{Choices, Plan};

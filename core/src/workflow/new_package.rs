@@ -108,7 +108,7 @@ impl NewPackage {
 }
 
 /// The absolute path of something that may not exist yet, with the links above it followed.
-pub(super) fn settle(path: &Path) -> Result<PathBuf> {
+pub(crate) fn settle(path: &Path) -> Result<PathBuf> {
     let path = std::path::absolute(path).trying_to("find", path)?;
     let through =
         |above: &Path| Some(fs::canonicalize(above).ok()?.join(path.strip_prefix(above).ok()?));

@@ -1,7 +1,7 @@
 use digiprov_vocabularies::Outcome;
 use serde::{Deserialize, Serialize};
 
-use crate::package::Problem;
+use crate::package::{Package, Problem};
 use crate::plugin::Finding;
 
 /// What one command did to one package.
@@ -80,6 +80,10 @@ pub struct Gap {
 }
 
 impl Report {
+    pub(super) fn was_committed_to(&self, package: &Package) -> bool {
+        self.seal.as_ref().is_some_and(|seal| package.seals().digests.contains(seal))
+    }
+
     /// The worst of all that happened. A step that could not run is no verdict.
     pub fn outcome(&self) -> Outcome {
         let rejection = self.rejected.then_some(Outcome::Failure);

@@ -1,6 +1,7 @@
-# What the default chain needs, and what the tests need besides.
-PACKAGES = build-essential clamav default-jdk-headless maven
-TEST_PACKAGES = clamav-daemon file qpdf unzip zip
+# What the build and the default chain need, and what the tests need besides.
+BUILD_PACKAGES = build-essential libssl-dev pkg-config
+PACKAGES = $(BUILD_PACKAGES) clamav default-jdk-headless maven
+TEST_PACKAGES = clamav-daemon file openssl qpdf unzip zip
 RENDER_PACKAGES = chromium fonts-dejavu-core poppler-utils
 # Debian's npm conflicts with a Node.js from elsewhere.
 NODE_PACKAGES = $(if $(shell command -v node),,nodejs) $(if $(shell command -v npm),,npm)
@@ -21,7 +22,7 @@ test: test-tools
 	PATH="$(VENV)/bin:$$PATH" cargo test --locked --workspace --no-fail-fast -- $(if $(DIGIPROV_CONFORMANCE),--include-ignored)
 
 lint: $(VENV)/installed
-	scripts/install-packages build-essential
+	scripts/install-packages $(BUILD_PACKAGES)
 	$(VENV)/bin/ruff check --no-cache
 	$(VENV)/bin/ruff format --no-cache --check
 	cargo fmt --all --check

@@ -8,7 +8,7 @@ use digiprov_core::plugin::Software;
 use digiprov_core::workflow::{Supplement, XmlRecord};
 use digiprov_core::{Error, Result};
 
-use crate::command::{check, create, export, log, plugins, record, run, tools, verify};
+use crate::command::{check, create, export, log, plugins, record, run, sign, tools, verify};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -48,7 +48,7 @@ pub(crate) enum Command {
     /// Append an event that was done by people, or elsewhere
     #[command(after_help = record::EXAMPLES)]
     Record(record::Record),
-    /// Check fixity, completeness and seals; changes nothing
+    /// Check fixity, completeness, seals and signature; changes nothing
     #[command(after_help = verify::EXAMPLES)]
     Verify(verify::Verify),
     /// Check conformance to a profile, rule by rule; changes nothing
@@ -57,6 +57,9 @@ pub(crate) enum Command {
     /// Make a DIP: the newest version of each file, with its history
     #[command(after_help = create::DISSEMINATE_EXAMPLES)]
     Disseminate(create::Disseminate),
+    /// Sign packages, and record that
+    #[command(after_help = sign::EXAMPLES)]
+    Sign(sign::Sign),
     /// Verify a package, and write it as one zip or tar file
     #[command(after_help = export::EXAMPLES)]
     Export(export::Export),
@@ -162,12 +165,26 @@ pub(crate) struct Agents {
     pub(crate) operator: Option<String>,
 }
 
-/// What becomes of a signature.
+/// Who signs.
 #[derive(Args, Default)]
 #[command(next_help_heading = "Signature")]
+pub(crate) struct SigningKey {
+    /// Sign with this private key; its passphrase comes from DIGIPROV_SIGN_PASSPHRASE or a prompt
+    #[arg(long, value_name = "KEY")]
+    pub(crate) sign_key: Option<PathBuf>,
+    /// The certificate of that key, and any chain
+    #[arg(long, value_name = "CERT")]
+    pub(crate) sign_cert: Option<PathBuf>,
+}
+
+/// What becomes of the signature of a package that is added to.
+#[derive(Args)]
+#[command(next_help_heading = "Signature")]
 pub(crate) struct Signing {
-    /// Add to a signed package: its signature is removed, and kept in an event
-    #[arg(long)]
+    #[command(flatten)]
+    pub(crate) key: SigningKey,
+    /// Add to a signed package and leave it unsigned; its signature is kept in an event
+    #[arg(long, conflicts_with_all = ["sign_key", "sign_cert"])]
     pub(crate) drop_signature: bool,
 }
 

@@ -25,6 +25,8 @@ pub(crate) struct Config {
     pub(crate) operator: Option<String>,
     pub(crate) jobs: Option<NonZero<u16>>,
     pub(crate) workflow: Option<PathBuf>,
+    pub(crate) sign_key: Option<PathBuf>,
+    pub(crate) sign_cert: Option<PathBuf>,
     #[serde(default)]
     pub(crate) plugins: Vec<PathBuf>,
     #[serde(default)]
@@ -54,6 +56,8 @@ impl Config {
         let plugins = config.plugins.iter().map(|path| file.locate(path)).collect();
         Ok(Self {
             workflow: config.workflow.map(|path| file.locate(path)),
+            sign_key: config.sign_key.map(|path| file.locate(path)),
+            sign_cert: config.sign_cert.map(|path| file.locate(path)),
             plugins,
             file: Some(file),
             ..config

@@ -6,6 +6,7 @@ mod config;
 mod registry;
 mod rejection;
 mod scaffold;
+mod secret;
 mod status;
 mod view;
 

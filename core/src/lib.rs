@@ -5,6 +5,7 @@
 //!
 //! - `workflow` takes a package through a chain of plugins, and commits what they found.
 //! - `package` opens anyone's package, to read its history or verify it.
+//! - `signature` signs a package, and checks who did.
 //! - `premis` has the records, and `profile` the rules for writing them.
 //!
 //! Bad content is a result, and is recorded. An `Error` means that a job could not be done, and
@@ -29,6 +30,8 @@ pub mod package;
 pub mod premis;
 #[cfg(feature = "engine")]
 pub mod profile;
+#[cfg(feature = "engine")]
+pub mod signature;
 #[cfg(feature = "engine")]
 pub mod table;
 #[cfg(feature = "engine")]

@@ -17,4 +17,5 @@ mod publication;
 mod render;
 mod rights;
 mod run;
+mod signature;
 mod workflow;

@@ -6,11 +6,12 @@ use std::slice;
 use clap::{Args, ValueEnum};
 use digiprov_core::plugin::Software;
 use digiprov_core::profile::Profile;
+use digiprov_core::signature::Trust;
 use digiprov_core::workflow::{self, Engine, Isni, NewPackage, Options, Plan, Report, Versions};
 use digiprov_core::{Error, Result};
 
 use super::Context;
-use crate::args::{self, Agents, Metadata, Signing, Steps};
+use crate::args::{self, Agents, Metadata, SigningKey, Steps};
 use crate::rejection;
 use crate::status::Status;
 
@@ -61,6 +62,9 @@ pub(crate) struct Ingest {
     /// Take a folder or archive as loose files even if it has a mets.xml
     #[arg(long)]
     loose: bool,
+    /// Accept only a SIP signed by this signer, or under this authority (repeats)
+    #[arg(long, value_name = "CERT")]
+    trust: Vec<PathBuf>,
     /// The reading system that is recommended for the publications
     #[arg(long, value_name = "'NAME VERSION'", value_parser = args::program)]
     reading_system: Option<Software>,
@@ -70,6 +74,8 @@ pub(crate) struct Ingest {
     metadata: Metadata,
     #[command(flatten)]
     agents: Agents,
+    #[command(flatten)]
+    key: SigningKey,
 }
 
 #[derive(Args)]
@@ -103,6 +109,8 @@ pub(crate) struct Pack {
     metadata: Metadata,
     #[command(flatten)]
     agents: Agents,
+    #[command(flatten)]
+    key: SigningKey,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -130,12 +138,15 @@ pub(crate) struct Disseminate {
     metadata_only: bool,
     #[command(flatten)]
     agents: Agents,
+    #[command(flatten)]
+    key: SigningKey,
 }
 
 impl Ingest {
     pub(crate) fn run(&self, context: &Context) -> Result<Status> {
         let plan = context.plan(&self.steps, |choices| choices.makes_package = true)?;
-        let mut options = context.options(&self.agents, &Signing::default());
+        let mut options = context.signing_options(&self.agents, &self.key)?;
+        options.trust = Trust::load(&self.trust)?;
         options.supplement = self.metadata.read()?;
         let mut new = self.output.describe(&self.sources, context);
         (new.loose, new.reading_system) = (self.loose, self.reading_system.clone());
@@ -157,7 +168,7 @@ impl Pack {
                 choices.steps.get_or_insert_default();
             }
         })?;
-        let mut options = context.options(&self.agents, &Signing::default());
+        let mut options = context.signing_options(&self.agents, &self.key)?;
         options.supplement = self.metadata.read()?;
         let mut new = self.output.describe(&self.sources, context);
         (new.metadata_only, new.previous) = (self.metadata_only, self.previous.clone());
@@ -177,7 +188,7 @@ impl Disseminate {
         let mut new = self.output.describe(slice::from_ref(&self.source), context);
         new.metadata_only = self.metadata_only;
         let versions = if self.originals { Versions::Originals } else { Versions::Newest };
-        let options = context.options(&self.agents, &Signing::default());
+        let options = context.signing_options(&self.agents, &self.key)?;
         make(context, Plan::default(), options, &new, |engine| engine.disseminate(&new, versions))
     }
 }

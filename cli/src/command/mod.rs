@@ -7,6 +7,7 @@ pub(crate) mod log;
 pub(crate) mod plugins;
 pub(crate) mod record;
 pub(crate) mod run;
+pub(crate) mod sign;
 pub(crate) mod tools;
 mod trial;
 pub(crate) mod verify;
@@ -14,15 +15,16 @@ pub(crate) mod verify;
 use std::path::{Path, PathBuf};
 
 use digiprov_core::plugin::Registry;
+use digiprov_core::signature::Signer;
 use digiprov_core::vocabularies::Outcome;
 use digiprov_core::workflow::{Choices, Options, Plan, Workflow};
-use digiprov_core::{Agreement, ErrorKind, Result};
+use digiprov_core::{Agreement, Error, ErrorKind, Result};
 use serde::Serialize;
 
-use crate::args::{Agents, Arguments, Command, Global, Signing, Steps};
+use crate::args::{Agents, Arguments, Command, Global, Signing, SigningKey, Steps};
 use crate::config::Config;
 use crate::status::Status;
-use crate::{registry, view};
+use crate::{registry, secret, view};
 
 pub(crate) fn run(Arguments { command, global }: Arguments) -> Result<Status> {
     let context = Context { config: Config::load(global.config.as_deref())?, global };
@@ -36,9 +38,10 @@ pub(crate) fn run(Arguments { command, global }: Arguments) -> Result<Status> {
         Command::Disseminate(disseminate) => disseminate.run(&context),
         Command::Check(check) => check.run(&context),
         Command::Export(export) => export.run(&context),
+        Command::Sign(sign) => sign.run(&context),
         Command::Run(run) => run.run(&context),
         Command::Record(record) => record.run(&context),
-        Command::Verify(verify) => Ok(verify.run(&context)),
+        Command::Verify(verify) => verify.run(&context),
         Command::Log(log) => Ok(log.run(&context)),
         Command::Plugins(plugins) => plugins.run(&context),
         Command::Tools(tools) => tools.run(&context),
@@ -97,12 +100,46 @@ impl Context {
         Plan::new(&registry::default_workflow(&plugins)?, &plugins, &choices)
     }
 
-    fn options(&self, agents: &Agents, signing: &Signing) -> Options {
+    /// Whoever is to sign. A key that cannot is known before any work.
+    fn signer(&self, named: &SigningKey) -> Result<Option<Signer>> {
+        let key = named.sign_key.as_ref().or(self.config.sign_key.as_ref());
+        let (key, certificate) =
+            match (key, named.sign_cert.as_ref().or(self.config.sign_cert.as_ref())) {
+                (None, None) => return Ok(None),
+                (Some(key), Some(certificate)) => (key, certificate),
+                _ => return Err(Error::usage("signing needs both --sign-key and --sign-cert")),
+            };
+        let passphrase = || {
+            secret::ask("DIGIPROV_SIGN_PASSPHRASE", &format!("Passphrase of {}", key.display()))
+                .map_err(|cause| {
+                    Error::usage(format!("it needs a passphrase: {cause}")).in_file(key)
+                })
+        };
+        Signer::load(key, certificate, passphrase).map(Some)
+    }
+
+    /// The options of a command that signs if it has a key.
+    fn signing_options(&self, agents: &Agents, key: &SigningKey) -> Result<Options> {
+        let mut options = self.options(agents);
+        options.signer = self.signer(key)?;
+        Ok(options)
+    }
+
+    /// The options of a command that adds to packages.
+    fn amending_options(&self, agents: &Agents, signing: &Signing) -> Result<Options> {
+        if !signing.drop_signature {
+            return self.signing_options(agents, &signing.key);
+        }
+        let mut options = self.options(agents);
+        options.drop_signature = true;
+        Ok(options)
+    }
+
+    fn options(&self, agents: &Agents) -> Options {
         let mut options = Options::default();
         options.creator = agents.creator.clone().or_else(|| self.config.creator.clone());
         options.operator = agents.operator.clone().or_else(|| self.config.operator.clone());
         options.jobs = self.jobs();
-        options.drop_signature = signing.drop_signature;
         options.progress = view::progress();
         let words =
             std::env::args_os().skip(1).chain(std::env::current_dir().map(PathBuf::into_os_string));

@@ -73,7 +73,7 @@ pub(crate) struct Record {
 
 impl Record {
     pub(crate) fn run(self, context: &Context) -> Result<Status> {
-        let options = context.options(&self.agents, &self.signing);
+        let options = context.amending_options(&self.agents, &self.signing)?;
         let mut deed = Deed::new(self.event_type()?, self.outcome);
         (deed.time, deed.detail, deed.notes, deed.programs) =
             (self.date, self.detail, self.note, self.program);

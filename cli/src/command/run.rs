@@ -35,7 +35,7 @@ impl Run {
     pub(crate) fn run(&self, context: &Context) -> Result<Status> {
         let Some(first) = self.packages.first() else { return Ok(Status::Done) };
         let plan = context.plan(&self.steps, |_| ())?;
-        let mut options = context.options(&self.agents, &self.signing);
+        let mut options = context.amending_options(&self.agents, &self.signing)?;
         options.supplement = self.metadata.read()?;
         let engine = Engine::start(plan, options, first)?;
         Ok(context.each(&self.packages, |package| engine.run(package)))

@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use digiprov_core::Result;
 use digiprov_core::package::{BrokenSeal, Package, Verification};
+use digiprov_core::signature::Trust;
 use digiprov_core::vocabularies::Outcome;
 use serde::Serialize;
 
@@ -14,6 +16,7 @@ use crate::view::{self, Table, count};
 pub(crate) const EXAMPLES: &str = "\
 Examples:
   digiprov verify aip
+  digiprov verify sip --trust cert.pem    Also check who signed it
   digiprov verify aip --head 5f1c…        Also check that the history still leads to a seal noted earlier";
 
 #[derive(Args)]
@@ -24,6 +27,9 @@ pub(crate) struct Verify {
     /// A seal's digest that was kept outside the package; it must be in the history
     #[arg(long, value_name = "DIGEST", value_parser = digest)]
     head: Option<String>,
+    /// Require a signature by this signer, or under this authority (repeats)
+    #[arg(long, value_name = "CERT")]
+    trust: Vec<PathBuf>,
 }
 
 #[derive(Serialize)]
@@ -42,10 +48,11 @@ struct Anchor {
 }
 
 impl Verify {
-    pub(crate) fn run(&self, context: &Context) -> Status {
-        context.each(&self.packages, |package| {
-            Ok(Verified::new(Package::open(package)?.verify()?, self.head.clone()))
-        })
+    pub(crate) fn run(&self, context: &Context) -> Result<Status> {
+        let trust = Trust::load(&self.trust)?;
+        Ok(context.each(&self.packages, |package| {
+            Ok(Verified::new(Package::open(package)?.verify(&trust)?, self.head.clone()))
+        }))
     }
 }
 
@@ -76,7 +83,7 @@ impl Shown for Verified {
     }
 
     fn show(&self, package: &Path) {
-        let Verification { intact, problems, seals, .. } = &self.found;
+        let Verification { intact, problems, seals, signature, .. } = &self.found;
         let mut table = Table::default();
         for problem in problems {
             table.marked_row(
@@ -117,6 +124,15 @@ impl Shown for Verified {
                 table.marked_row(Outcome::Warning, ["earlier", "--head", &later]);
             }
             _ => {}
+        }
+        if let Some(signature) = signature {
+            let signer =
+                signature.signer.as_ref().map(|signer| format!("; signed as {}", signer.subject));
+            let detail = format!("{}{}", signature.detail, signer.unwrap_or_default());
+            table.marked_row(
+                signature.status.outcome(),
+                [&signature.status.to_string(), "signature", &detail],
+            );
         }
         table.print();
         let faults = if problems.is_empty() {

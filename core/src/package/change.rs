@@ -2,9 +2,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::commit::Commit;
-use super::{Bag, Package, PackagePath, Place, Presence, Workspace, mets_in};
+use super::{Bag, Package, PackagePath, Place, Presence, SIGNATURE, Workspace, mets_in};
 use crate::error::IoContext;
 use crate::mets::{self, Addition};
+use crate::signature::Signer;
 use crate::{Error, Result};
 
 /// A change to a locked package, staged but not yet made.
@@ -33,6 +34,11 @@ impl<'a> Change<'a> {
             mets::append(&self.package.document, addition, &self.put(&self.package.place.mets)?)?;
         appended.write_files(|path| self.put(&PackagePath::of(path)))?;
         Ok(appended.head)
+    }
+
+    /// Stages a signature over the METS that [`Change::append`] staged.
+    pub(crate) fn sign(&self, signer: &Signer) -> Result<()> {
+        signer.sign(&self.put(&self.package.place.mets)?, &self.put(&PackagePath::of(SIGNATURE))?)
     }
 
     pub(crate) fn finish(self) -> Result<()> {

@@ -5,6 +5,7 @@ use std::path::Path;
 use digiprov_vocabularies::Outcome;
 
 use super::{ArchiveFormat, Package, PackagePath, Verification, Workspace, publish};
+use crate::signature::Trust;
 use crate::workflow::settle;
 use crate::{Error, Result};
 
@@ -33,7 +34,7 @@ impl Package {
                 Error::usage("the archive cannot be made inside its package").in_file(output)
             );
         }
-        let found = package.verify()?;
+        let found = package.verify(&Trust::default())?;
         if found.outcome() != Outcome::Failure {
             let workspace = Workspace::open(&target, b"export")?;
             let built = workspace.folder("archive")?.join("archive");

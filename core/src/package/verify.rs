@@ -13,6 +13,7 @@ use super::{
     commit,
 };
 use crate::plugin::Checksum;
+use crate::signature::{Signature, Trust};
 use crate::{Error, Result};
 
 /// What [`Package::verify`] found.
@@ -25,6 +26,8 @@ pub struct Verification {
     pub problems: Vec<Problem>,
     /// The state of the sealed history.
     pub seals: Seals,
+    /// The state of its signature, if it has one or a trusted one was asked for.
+    pub signature: Option<Signature>,
 }
 
 /// Something wrong with one file.
@@ -93,7 +96,8 @@ impl Verification {
                 .iter()
                 .map(|problem| problem.kind.outcome())
                 .chain(broken)
-                .chain(unsealed),
+                .chain(unsealed)
+                .chain(self.signature.iter().map(|signature| signature.status.outcome())),
         )
     }
 }
@@ -131,8 +135,8 @@ struct Expected {
 
 impl Package {
     /// Reads every file and compares it with the METS, the PREMIS and any bag's manifests. Also
-    /// looks for undeclared files, and checks the seals.
-    pub fn verify(&self) -> Result<Verification> {
+    /// looks for undeclared files, and checks the seals and any signature.
+    pub fn verify(&self, trust: &Trust) -> Result<Verification> {
         let outermost = self.place.outermost();
         let mut problems: Vec<_> =
             self.files.iter().filter_map(PackageFile::misplacement).collect();
@@ -172,7 +176,12 @@ impl Package {
         problems.dedup_by(|a, b| {
             (a.kind, &a.file) == (b.kind, &b.file) && a.kind == ProblemKind::Missing
         });
-        Ok(Verification { intact, problems, seals: self.seals() })
+        Ok(Verification {
+            intact,
+            problems,
+            seals: self.seals(),
+            signature: Signature::of(Some(self), trust)?,
+        })
     }
 
     /// Names the resources that differ in each changed EPUB.

@@ -12,7 +12,7 @@ use super::work::Work;
 use super::{Engine, NewPackage, Report};
 use crate::error::IoContext;
 use crate::mets::{self, Addition, Document, Identity, Record};
-use crate::package::{self, ArchiveFormat, METS, Package, PackagePath};
+use crate::package::{self, ArchiveFormat, METS, Package, PackagePath, SIGNATURE};
 use crate::plugin::{Fields, Verdict};
 use crate::premis::{self, Category, Identifier, Object};
 use crate::profile::{Draft, PackageType};
@@ -145,8 +145,10 @@ impl<'a> Building<'a> {
     }
 
     /// Writes the METS, as a new document or as the SIP's continued, and puts the package in place.
-    pub(super) fn finish(&self, work: Work<'_>, mut report: Report) -> Result<Report> {
+    pub(super) fn finish(&self, mut work: Work<'_>, mut report: Report) -> Result<Report> {
         self.engine.progress.begin("commit", 0);
+        let signer = self.engine.options.signer.as_ref();
+        signer.iter().for_each(|signer| work.ledger.record_signing(signer, Some(&self.objid)));
         let (sip, profile) = (work.held, work.profile);
         let mut addition = work.ledger.into_addition(work.subjects, sip);
         if self.new.metadata_only {
@@ -179,6 +181,9 @@ impl<'a> Building<'a> {
         };
         let appended = mets::append(document, addition, &self.folder.join(METS))?;
         appended.write_files(|path| self.place(&PackagePath::of(path)))?;
+        if let Some(signer) = signer {
+            signer.sign(&self.folder.join(METS), &self.folder.join(SIGNATURE))?;
+        }
         (report.identifier, report.seal) = (Some(self.objid.clone()), Some(appended.head));
         let mut built = self.folder.clone();
         if let Some(archive) = self.archive {

@@ -7,10 +7,11 @@ use digiprov_vocabularies::{EventType, Outcome};
 use super::building::Building;
 use super::subject::{Origin, Subject};
 use super::work::Work;
-use super::{Engine, NewPackage, Report};
+use super::{Engine, NewPackage, Report, signing};
 use crate::package::{Delivered, Package, PackagePath, Problem, ProblemKind, Submission};
 use crate::plugin::{Finding, Verdict};
 use crate::profile::{PackageType, Profile};
+use crate::signature::Signature;
 use crate::{Error, Result};
 
 impl Engine {
@@ -42,11 +43,18 @@ impl Engine {
             );
         }
         let source_identifier = sip.and_then(Package::identifier).map(str::to_owned);
-        if problems.iter().any(|problem| problem.kind.outcome() != Outcome::Warning) {
+        let signature = Signature::of(sip, &self.options.trust)?.map(|found| found.verdict());
+        let attention = Vec::from_iter(signature.as_ref().and_then(signing::remark));
+        let outcomes = problems.iter().map(|problem| problem.kind.outcome());
+        if outcomes
+            .chain(attention.iter().filter_map(|remark| remark.outcome))
+            .any(|outcome| outcome != Outcome::Warning)
+        {
             return Ok(Report {
                 identifier: source_identifier,
                 rejected: true,
                 problems,
+                attention,
                 ..Report::default()
             });
         }
@@ -60,6 +68,10 @@ impl Engine {
         if let Some(verdict) = &unpacking {
             building.record_receipt(&mut work, EventType::Unpacking, verdict);
         }
+        if let Some(verdict) = &signature {
+            building.record_receipt(&mut work, EventType::DigitalSignatureValidation, verdict);
+        }
+        work.ledger.report.attention.extend(attention);
         work.supplement()?;
         building.copy_in(&mut work.subjects)?;
         work.reject_damage();

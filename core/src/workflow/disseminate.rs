@@ -14,6 +14,7 @@ use crate::package::{Delivery, Listing, Package, PackagePath};
 use crate::plugin::{Finding, Verdict};
 use crate::premis::Object;
 use crate::profile::{PackageType, Profile};
+use crate::signature::Signature;
 use crate::{Error, Result};
 
 /// Which version of each file a DIP has.
@@ -35,6 +36,12 @@ impl Engine {
             return Err(Error::usage("a DIP is made from one package"));
         };
         let aip = Package::open(source)?;
+        let signature = Signature::of(Some(&aip), &self.options.trust)?;
+        if let Some(unfit) = signature.filter(|found| found.status.outcome() == Outcome::Failure) {
+            let message =
+                format!("its signature fails, so it cannot be passed on: {}", unfit.detail);
+            return Err(Error::content(source, message));
+        }
         let title =
             new.title.clone().or_else(|| aip.document.root.attribute("LABEL").map(str::to_owned));
         let new = NewPackage { title, sources: vec![aip.folder().to_owned()], ..new.clone() };

@@ -11,6 +11,7 @@ use super::step::Step;
 use super::{Plan, Report, Supplement};
 use crate::package::{Place, Workspace};
 use crate::premis::Agent;
+use crate::signature::{Signer, Trust};
 use crate::{Agreement, Error, ErrorKind, Result};
 
 /// Is told how far the work has come.
@@ -38,7 +39,11 @@ pub struct Options {
     pub jobs: Option<usize>,
     /// Metadata to add to each package.
     pub supplement: Supplement,
-    /// Lets a signed package be added to. Its signature is removed, and kept in an event.
+    /// Signs every package that is made or added to. An earlier signature is kept in an event.
+    pub signer: Option<Signer>,
+    /// Whose signature a SIP must have. If nobody's, its signer is not checked.
+    pub trust: Trust,
+    /// Lets a signed package be added to with no signer. Its signature is kept in an event.
     pub drop_signature: bool,
     /// Whatever tells this job from others, such as its command line. An engine with the same
     /// value resumes what a killed one left.

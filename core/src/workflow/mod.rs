@@ -20,6 +20,7 @@ mod plan;
 mod policy;
 mod publication;
 mod report;
+mod signing;
 mod step;
 mod subject;
 mod supplement;

@@ -8,7 +8,9 @@ use digiprov_core::plugin::Software;
 use digiprov_core::workflow::{Supplement, XmlRecord};
 use digiprov_core::{Error, Result};
 
-use crate::command::{check, create, export, log, plugins, record, run, sign, tools, verify};
+use crate::command::{
+    check, create, export, log, plugins, record, run, sign, submit, tools, verify,
+};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -63,6 +65,9 @@ pub(crate) enum Command {
     /// Verify a package, and write it as one zip or tar file
     #[command(after_help = export::EXAMPLES)]
     Export(export::Export),
+    /// Send a file over SFTP, FTPS or FTP, and write a receipt
+    #[command(after_help = submit::EXAMPLES)]
+    Submit(submit::Submit),
     /// Show the history of packages
     #[command(after_help = log::EXAMPLES)]
     Log(log::Log),

@@ -17,5 +17,7 @@ mod publication;
 mod render;
 mod rights;
 mod run;
+mod servers;
 mod signature;
+mod submit;
 mod workflow;

@@ -8,6 +8,7 @@ pub(crate) mod plugins;
 pub(crate) mod record;
 pub(crate) mod run;
 pub(crate) mod sign;
+pub(crate) mod submit;
 pub(crate) mod tools;
 mod trial;
 pub(crate) mod verify;
@@ -39,6 +40,7 @@ pub(crate) fn run(Arguments { command, global }: Arguments) -> Result<Status> {
         Command::Check(check) => check.run(&context),
         Command::Export(export) => export.run(&context),
         Command::Sign(sign) => sign.run(&context),
+        Command::Submit(submit) => submit.run(&context),
         Command::Run(run) => run.run(&context),
         Command::Record(record) => record.run(&context),
         Command::Verify(verify) => verify.run(&context),

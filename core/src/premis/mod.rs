@@ -5,6 +5,7 @@
 mod agent;
 mod event;
 mod object;
+mod receipt;
 mod rights;
 
 use chrono::{DateTime, SecondsFormat, Utc};
@@ -13,6 +14,7 @@ use serde::Serialize;
 pub use agent::Agent;
 pub use event::Event;
 pub use object::{Category, Object, Relationship};
+pub use receipt::Consignment;
 pub use rights::{Grant, Period, Rights};
 
 use crate::xml::Element;

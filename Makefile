@@ -1,6 +1,7 @@
-# What the default chain needs, and what the tests need besides.
-PACKAGES = build-essential clamav default-jdk-headless maven
-TEST_PACKAGES = bsdutils libxml2-utils clamav-daemon file qpdf
+# What the build and the default chain need, and what the tests need besides.
+BUILD_PACKAGES = build-essential libssl-dev pkg-config
+PACKAGES = $(BUILD_PACKAGES) clamav default-jdk-headless maven
+TEST_PACKAGES = bsdutils clamav-daemon file libnss-wrapper libxml2-utils openssh-server openssl qpdf unzip vsftpd zip
 RENDER_PACKAGES = chromium fonts-dejavu-core poppler-utils
 # Debian's npm conflicts with a Node.js from elsewhere.
 NODE_PACKAGES = $(if $(shell command -v node),,nodejs) $(if $(shell command -v npm),,npm)
@@ -33,7 +34,7 @@ release:
 	cargo build --locked --release --package digiprov
 
 lint: $(VENV)/installed
-	scripts/install-packages build-essential
+	scripts/install-packages $(BUILD_PACKAGES)
 	$(VENV)/bin/ruff check --no-cache
 	$(VENV)/bin/ruff format --no-cache --check
 	$(VENV)/bin/mypy --strict --cache-dir target/mypy tests/bench

@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod agreement;
+mod archive;
 mod book;
 mod conformance;
 mod descriptor;
@@ -17,5 +18,8 @@ mod publication;
 mod render;
 mod rights;
 mod run;
+mod servers;
 mod sidecar;
+mod signature;
+mod submit;
 mod workflow;

@@ -6,11 +6,12 @@ use std::slice;
 use clap::{Args, ValueEnum};
 use digiprov_core::plugin::Software;
 use digiprov_core::profile::Profile;
+use digiprov_core::signature::Trust;
 use digiprov_core::workflow::{self, Engine, Isni, NewPackage, Options, Plan, Report, Versions};
 use digiprov_core::{Error, Result};
 
 use super::Context;
-use crate::args::{self, Agents, Metadata, Signing, Steps};
+use crate::args::{self, Agents, Metadata, SigningKey, Steps};
 use crate::rejection;
 use crate::status::Status;
 
@@ -34,7 +35,7 @@ Examples:
 /// What every command that makes a package takes.
 #[derive(Args)]
 struct Output {
-    /// The package to make
+    /// The package to make: a folder, or an archive if it ends in .zip, .tar, .tar.gz or .tgz
     #[arg(long, short, value_name = "PACKAGE")]
     output: PathBuf,
     /// The rules to write by [default: what the source declares, else iso-22424]
@@ -53,14 +54,17 @@ struct Output {
 
 #[derive(Args)]
 pub(crate) struct Ingest {
-    /// Files and folders, or one bag or SIP. They are never changed
+    /// Files and folders, or one bag or SIP, which may be in a zip or tar. They are never changed
     #[arg(required = true, value_name = "SOURCE")]
     sources: Vec<PathBuf>,
     #[command(flatten)]
     output: Output,
-    /// Take a folder as plain files: pass over its mets.xml, metadata and checksum lists
+    /// Take a folder or archive as plain files: pass over its mets.xml, metadata and checksum lists
     #[arg(long)]
     loose: bool,
+    /// Accept only a SIP signed by this signer, or under this authority (repeats)
+    #[arg(long, value_name = "CERT")]
+    trust: Vec<PathBuf>,
     /// The reading system that is recommended for the publications
     #[arg(long, value_name = "'NAME VERSION'", value_parser = args::program)]
     reading_system: Option<Software>,
@@ -70,6 +74,8 @@ pub(crate) struct Ingest {
     metadata: Metadata,
     #[command(flatten)]
     agents: Agents,
+    #[command(flatten)]
+    key: SigningKey,
 }
 
 #[derive(Args)]
@@ -106,6 +112,8 @@ pub(crate) struct Pack {
     metadata: Metadata,
     #[command(flatten)]
     agents: Agents,
+    #[command(flatten)]
+    key: SigningKey,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -133,12 +141,15 @@ pub(crate) struct Disseminate {
     metadata_only: bool,
     #[command(flatten)]
     agents: Agents,
+    #[command(flatten)]
+    key: SigningKey,
 }
 
 impl Ingest {
     pub(crate) fn run(&self, context: &Context) -> Result<Status> {
         let plan = context.plan(&self.steps, |choices| choices.makes_package = true)?;
-        let mut options = context.options(&self.agents, &Signing::default());
+        let mut options = context.signing_options(&self.agents, &self.key)?;
+        options.trust = Trust::load(&self.trust)?;
         (options.supplement, options.dry_run) = (self.metadata.read()?, self.steps.dry_run);
         let mut new = self.output.describe(&self.sources, context);
         (new.loose, new.reading_system) = (self.loose, self.reading_system.clone());
@@ -160,7 +171,7 @@ impl Pack {
                 choices.steps.get_or_insert_default();
             }
         })?;
-        let mut options = context.options(&self.agents, &Signing::default());
+        let mut options = context.signing_options(&self.agents, &self.key)?;
         (options.supplement, options.dry_run) = (self.metadata.read()?, self.steps.dry_run);
         let mut new = self.output.describe(&self.sources, context);
         (new.metadata_only, new.previous) = (self.metadata_only, self.previous.clone());
@@ -181,7 +192,7 @@ impl Disseminate {
         let mut new = self.output.describe(slice::from_ref(&self.source), context);
         new.metadata_only = self.metadata_only;
         let versions = if self.originals { Versions::Originals } else { Versions::Newest };
-        let options = context.options(&self.agents, &Signing::default());
+        let options = context.signing_options(&self.agents, &self.key)?;
         make(context, Plan::default(), options, &new, |engine| engine.disseminate(&new, versions))
     }
 }

@@ -2,15 +2,16 @@
 
 use std::collections::HashMap;
 
-use digiprov_vocabularies::Outcome;
+use digiprov_vocabularies::{EventType, Outcome};
 
 use super::building::Building;
 use super::subject::{Origin, Subject};
 use super::work::Work;
-use super::{Engine, NewPackage, Report};
+use super::{Engine, NewPackage, Report, signing};
 use crate::package::{Delivered, Package, PackagePath, Problem, ProblemKind, Submission};
 use crate::plugin::{Finding, Verdict};
 use crate::profile::{PackageType, Profile};
+use crate::signature::Signature;
 use crate::{Error, Result};
 
 impl Engine {
@@ -26,7 +27,8 @@ impl Engine {
 
     fn create(&self, mut building: Building<'_>) -> Result<Report> {
         let (new, is_ingest) = (building.new, building.package_type == PackageType::Aip);
-        let Submission { sip, delivery } = Submission::open(&new.sources, is_ingest && !new.loose)?;
+        let Submission { sip, delivery, unpacking } =
+            Submission::open(&new.sources, is_ingest && !new.loose, &self.workspace)?;
         let (sip, mut problems) = (sip.as_ref(), delivery.problems);
         let profile = new.profile.or_else(|| Profile::declared_by(sip?)).unwrap_or_default();
         if let Some(sip) = sip.filter(|_| new.metadata_only) {
@@ -41,6 +43,7 @@ impl Engine {
             );
         }
         let source_identifier = sip.and_then(Package::identifier).map(str::to_owned);
+        let signature = Signature::of(sip, &self.options.trust)?.map(|found| found.verdict());
         building.empty_folders = delivery.empty_folders;
         let destination = |path: &PackagePath| building.place(path);
         let scratch = self.workspace.scratch()?;
@@ -48,15 +51,16 @@ impl Engine {
         let mut work = Work::new(self, &building.mets, sip, subjects, &destination, scratch.path());
         (work.makes_package, work.profile) = (true, profile);
         work.ledger.report.problems = problems;
+        if let Some(verdict) = &unpacking {
+            building.record_receipt(&mut work, EventType::Unpacking, verdict);
+        }
+        if let Some(verdict) = &signature {
+            building.record_receipt(&mut work, EventType::DigitalSignatureValidation, verdict);
+        }
+        work.ledger.report.attention.extend(signature.as_ref().and_then(signing::remark));
         work.supplement()?;
         work.read_sidecars(!new.loose)?;
-        if work
-            .ledger
-            .report
-            .problems
-            .iter()
-            .any(|problem| problem.kind.outcome() != Outcome::Warning)
-        {
+        if !matches!(work.ledger.report.outcome(), Outcome::Success | Outcome::Warning) {
             return Ok(Report {
                 identifier: source_identifier,
                 rejected: true,

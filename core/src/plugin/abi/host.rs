@@ -95,10 +95,10 @@ unsafe fn arguments<'a, const N: usize>(
     call: *const DigiprovCall,
     strings: [*const c_char; N],
 ) -> (&'a Exchange<'a>, [Option<String>; N]) {
-    // SAFETY: as the caller promises.
     let read = |string: *const c_char| {
-        (!string.is_null())
-            .then(|| text::from_bytes(unsafe { CStr::from_ptr(string) }.to_bytes()).into_owned())
+        // SAFETY: as the caller promises.
+        let bytes = (!string.is_null()).then(|| unsafe { CStr::from_ptr(string) }.to_bytes())?;
+        Some(text::from_bytes(bytes).into_owned())
     };
     // SAFETY: `host` points at the exchange, which is only ever shared.
     (unsafe { &*(*call).host.cast::<Exchange<'_>>() }, strings.map(read))

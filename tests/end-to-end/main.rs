@@ -8,6 +8,7 @@ mod conformance;
 mod descriptor;
 mod dip;
 mod ingest;
+mod iso;
 mod lab;
 mod library;
 mod log;

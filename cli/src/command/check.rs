@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use digiprov_core::Result;
 use digiprov_core::package::Package;
-use digiprov_core::profile::{Level, Profile, Violation};
+use digiprov_core::profile::{Level, Profile, Schemas, Violation};
 use digiprov_core::vocabularies::Outcome;
 use serde::Serialize;
 
@@ -16,7 +16,8 @@ use crate::view::{self, Table, count};
 pub(crate) const EXAMPLES: &str = "\
 Examples:
   digiprov check sip
-  digiprov check sip --profile iso-22424 --agreement agreement.toml --json";
+  digiprov check sip --profile iso-22424 --agreement agreement.toml --json
+  digiprov check aip --schemas schemas/";
 
 #[derive(Args)]
 pub(crate) struct Check {
@@ -29,6 +30,9 @@ pub(crate) struct Check {
     /// Also check the terms of this submission agreement
     #[arg(long, value_name = "FILE")]
     agreement: Option<PathBuf>,
+    /// Also validate the METS, and the records in it, against the XSD files in this folder
+    #[arg(long, value_name = "DIR")]
+    schemas: Option<PathBuf>,
 }
 
 #[derive(Serialize)]
@@ -40,14 +44,17 @@ struct Checked {
 impl Check {
     pub(crate) fn run(&self, context: &Context) -> Result<Status> {
         let agreement = context.agreement(self.agreement.as_deref(), &context.registry()?)?;
+        let schemas = self.schemas.as_deref().map(Schemas::open).transpose()?;
         Ok(context.each(&self.packages, |package| {
             let package = Package::open(package)?;
             let profile =
                 self.profile.or_else(|| Profile::declared_by(&package)).unwrap_or_default();
-            Ok(Checked {
-                profile: profile.name(),
-                violations: profile.check(&package, agreement.as_ref())?,
-            })
+            let mut violations = profile.check(&package, agreement.as_ref())?;
+            if let Some(schemas) = &schemas {
+                violations.extend(schemas.check(&package)?);
+                violations.sort_by_key(|violation| (violation.rule.level, violation.line));
+            }
+            Ok(Checked { profile: profile.name(), violations })
         }))
     }
 }
@@ -62,10 +69,11 @@ impl Shown for Checked {
         for Violation { rule, file, line, message, .. } in &self.violations {
             let place = line.map_or_else(|| file.clone(), |line| format!("{file}:{line}"));
             let level = if rule.level == Level::Error { "error" } else { "warning" };
-            table.marked_row(
-                rule.level.outcome(),
-                [level, rule.code, &place, &format!("{message} (clause {})", rule.clause)],
-            );
+            let message = match rule.clause {
+                "" => message.clone(),
+                clause => format!("{message} (clause {clause})"),
+            };
+            table.marked_row(rule.level.outcome(), [level, rule.code, &place, &message]);
         }
         table.print();
         let errors =

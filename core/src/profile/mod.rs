@@ -2,12 +2,14 @@
 
 mod check;
 mod iso;
+mod schemas;
 
 use std::fmt;
 use std::str::FromStr;
 
 pub(crate) use check::Inspection;
 pub use check::{Level, Rule, Violation};
+pub use schemas::Schemas;
 
 use crate::mets::{self, Addition, NewFile};
 use crate::package::{Package, PackagePath};

@@ -20,7 +20,11 @@ impl Engine {
     pub fn run(&self, package: &Path) -> Result<Report> {
         self.amend(package, |work, package| {
             work.adopt_agreement(package.identifier());
-            work.execute()
+            work.execute()?;
+            if work.describes_parts() {
+                work.describe_publications(None);
+            }
+            Ok(())
         })
     }
 

@@ -146,6 +146,7 @@ impl<'a> Building<'a> {
 
     /// Writes the METS, as a new document or as the SIP's continued, and puts the package in place.
     pub(super) fn finish(&self, mut work: Work<'_>, mut report: Report) -> Result<Report> {
+        self.new.identifier.iter().try_for_each(|given| work.refuse_as_objid(given))?;
         self.engine.progress.begin("commit", 0);
         let signer = self.engine.options.signer.as_ref();
         signer.iter().for_each(|signer| work.ledger.record_signing(signer, Some(&self.objid)));

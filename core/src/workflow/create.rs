@@ -78,7 +78,7 @@ impl Engine {
         if work.ledger.report.rejected {
             return Ok(Report { identifier: source_identifier, ..work.take_report() });
         }
-        work.describe_publications(&building.objid, new.reading_system.as_ref())?;
+        work.describe_publications(new.reading_system.as_ref());
         let report = work.take_report();
         building.record(&mut work, sip, &self.verdict_on_making(&report, building.package_type));
         building.finish(work, report)

@@ -31,8 +31,13 @@ impl Work<'_> {
     pub(super) fn open_containers(&mut self, subjects: Range<usize>) -> Result<()> {
         let steps_look_inside =
             self.engine.steps.iter().any(|step| step.spec.inner && step.spec.scope == Scope::All);
+        // This run is the first to find that it is a book.
+        let is_news = |file: usize| {
+            let format = self.held.and_then(|held| held.files().get(file)?.format.as_ref());
+            format.is_none_or(|format| format.mime != EPUB)
+        };
         let is_due = |subject: &Subject| match subject.origin {
-            Origin::Held(_) => self.makes_package || steps_look_inside,
+            Origin::Held(file) => self.makes_package || steps_look_inside || is_news(file),
             origin => matches!(origin, Origin::Delivered | Origin::Output),
         };
         let is_book = |&number: &usize| {
@@ -79,7 +84,7 @@ impl Work<'_> {
     }
 
     /// Another system's package is not filled with objects that it never asked for.
-    fn describes_parts(&self) -> bool {
+    pub(super) fn describes_parts(&self) -> bool {
         self.profile.rules().describes_parts()
             && (self.makes_package || self.held.and_then(Profile::declared_by).is_some())
     }

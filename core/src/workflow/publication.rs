@@ -26,11 +26,7 @@ pub(crate) fn dc(name: &str, value: &str) -> Element {
 impl Work<'_> {
     /// Copies each new EPUB's Dublin Core and identifiers into the package's records. A file that
     /// differs from an EPUB only in its extension is another representation of that publication.
-    pub(super) fn describe_publications(
-        &mut self,
-        objid: &str,
-        reading_system: Option<&Software>,
-    ) -> Result<()> {
+    pub(super) fn describe_publications(&mut self, reading_system: Option<&Software>) {
         let environment = reading_system.map(|software| Object {
             category: Category::IntellectualEntity,
             identifier: Identifier::random(),
@@ -46,17 +42,6 @@ impl Work<'_> {
                 continue;
             }
             let renditions = renditions_of(subject);
-            if renditions
-                .iter()
-                .flat_map(|rendition| rendition.metadata.values("identifier"))
-                .any(|own| own.trim().eq_ignore_ascii_case(objid))
-            {
-                let message = format!(
-                    "{objid} identifies the publication {}, so it cannot identify the package",
-                    subject.input.name
-                );
-                return Err(Error::usage(message));
-            }
             subject.take_identifiers(&renditions);
             let requirement = |environment: &Object| {
                 Relationship::new(
@@ -75,6 +60,13 @@ impl Work<'_> {
                 subject.publication = Some(Publication { number, title });
                 by_stem.insert(stem(subject).to_owned(), number);
             }
+            // 6.8: a migrator may not have named the source in the book.
+            let sources = subject.object.related(RelationshipSubType::HasSource);
+            let sources: Vec<_> = sources.map(|source| dc("source", &source.value)).collect();
+            let mut named = renditions.iter().flat_map(|each| each.metadata.values("source"));
+            if !sources.is_empty() && named.all(|source| source.trim().is_empty()) {
+                self.ledger.attach(Record::dublin_core(sources, None), vec![number]);
+            }
             for rendition in &renditions {
                 let elements = rendition.metadata.dublin_core.iter().map(|element| {
                     dc(&element.name, &element.value).attr_if("xml:lang", element.lang.as_ref())
@@ -92,6 +84,26 @@ impl Work<'_> {
         environment
             .into_iter()
             .for_each(|object| self.ledger.attach(Record::Object(Box::new(object)), Vec::new()));
+    }
+
+    /// A publication's identifier cannot be its package's (6.4).
+    pub(super) fn refuse_as_objid(&self, objid: &str) -> Result<()> {
+        let is_book = |subject: &&Subject| subject.input.mime() == Some(EPUB) && !subject.is_part();
+        for subject in self.subjects.iter().filter(is_book) {
+            let renditions = renditions_of(subject);
+            let stated = self.held.and_then(|held| held.object(&subject.object.identifier));
+            let recorded = stated.unwrap_or(&subject.object).identifiers().map(|id| &*id.value);
+            let mut all = renditions
+                .iter()
+                .flat_map(|each| each.metadata.values("identifier"))
+                .chain(recorded);
+            if all.any(|own| own.trim().eq_ignore_ascii_case(objid)) {
+                return Err(Error::usage(format!(
+                    "{objid} identifies the publication {}, so it cannot identify the package",
+                    subject.input.name
+                )));
+            }
+        }
         Ok(())
     }
 
@@ -145,6 +157,9 @@ impl Subject {
             }
         }
         let Some(first) = renditions.first() else { return };
+        if let Some(format) = self.input.format.as_mut().filter(|format| format.version.is_none()) {
+            format.version = Some(first.version.clone()).filter(|version| !version.is_empty());
+        }
         self.owner_id = first.unique_identifier().map(str::to_owned);
         let modified = first.modified().and_then(|time| DateTime::parse_from_rfc3339(time).ok());
         self.object.created = modified.map(crate::premis::timestamp).or(self.object.created.take());

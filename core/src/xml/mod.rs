@@ -7,12 +7,14 @@ mod element;
 mod encoding;
 mod entities;
 mod reader;
+mod scope;
 mod splice;
 
 pub(crate) use digest::ValueDigest;
-pub(crate) use element::{Element, escape_attribute};
+pub(crate) use element::{Element, Node, escape_attribute};
 pub(crate) use encoding::Spelling;
 pub(crate) use reader::{Reader, Slot, Tag, Token};
+pub(crate) use scope::Scope;
 pub(crate) use splice::Splice;
 
 pub(crate) const XLINK: &str = "http://www.w3.org/1999/xlink";
@@ -22,6 +24,6 @@ fn local_part(name: &str) -> &str {
     name.split_once(':').map_or(name, |(_, local)| local)
 }
 
-fn is_declaration(attribute: &str) -> bool {
+pub(crate) fn is_declaration(attribute: &str) -> bool {
     attribute == "xmlns" || attribute.starts_with("xmlns:")
 }

@@ -41,20 +41,20 @@ codes! {
     CfiLink "CFI-LINK" Warning,
     FixedLayout "FIXED-LAYOUT" Warning,
     Preview "PREVIEW" Info,
-    // 6.4
+    // 6.5
     IdentifierMissing "IDENTIFIER-MISSING" Error,
     IdentifierNotAllowed "IDENTIFIER-NOT-ALLOWED" Error,
-    // 6.5 and 6.6
+    // 6.6 and 6.7
     ResourceUndeclared "RESOURCE-UNDECLARED" Error,
     FormatNotArchivable "FORMAT-NOT-ARCHIVABLE" Error,
-    // 6.8.3
+    // 6.9.4
     DateMissing "DATE-MISSING" Error,
     DateMalformed "DATE-MALFORMED" Error,
     ModifiedMissing "MODIFIED-MISSING" Error,
-    // 6.9
+    // 6.10
     TitleMissing "TITLE-MISSING" Error,
     LanguageMissing "LANGUAGE-MISSING" Error,
-    // 7.3
+    // 7.4
     NavigationMissing "NAVIGATION-MISSING" Error,
     NavigationIncomplete "NAVIGATION-INCOMPLETE" Error,
 }

@@ -1,4 +1,4 @@
-//! The identifier systems that an archive may allow (6.4).
+//! The identifier systems that an archive may allow (6.5).
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum System {

@@ -30,7 +30,7 @@ pub(crate) fn check(package: &Package, policy: &Policy, report: &mut Report<'_>)
         }
     }
 
-    // 6.8.3: the date of the last modification normally serves as the date of publication.
+    // 6.9.4: the date of the last modification normally serves as the date of publication.
     let dates: Vec<_> = metadata.values("date").chain(package.modified()).collect();
     if dates.is_empty() {
         add(Code::DateMissing, "there is neither dc:date nor dcterms:modified");

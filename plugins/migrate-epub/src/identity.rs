@@ -1,4 +1,4 @@
-//! The identifier and dates of the new book (ISO/IEC TS 22424-2, 6.4 and 6.8.3).
+//! The identifier and dates of the new book (ISO/IEC TS 22424-2, 6.5 and 6.9.4).
 
 use std::collections::HashMap;
 use std::fs::File;

@@ -1,4 +1,4 @@
-//! Migrating the images that are not archivable (ISO/IEC TS 22424-2, 6.5 and 6.6).
+//! Migrating the images that are not archivable (ISO/IEC TS 22424-2, 6.6 and 6.7).
 
 use std::fs::File;
 use std::str::FromStr;

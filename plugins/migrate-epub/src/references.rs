@@ -154,7 +154,7 @@ impl Renamed {
     }
 
     /// An item keeps its `id`, by which the spine, fallbacks and the cover know it, and its old
-    /// name goes on record beside it (ISO/IEC TS 22424-2, 6.5).
+    /// name goes on record beside it (ISO/IEC TS 22424-2, 6.6).
     fn in_package(&self, package: &Document) -> Edits {
         let mut edits = self.in_markup(package);
         let Some(metadata) = package.root().child("metadata") else { return edits };

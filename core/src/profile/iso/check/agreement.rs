@@ -1,0 +1,38 @@
+//! The terms of a submission agreement, as far as the METS can show them.
+
+use std::collections::HashMap;
+
+use super::books::{is_derivative, is_payload};
+use super::files::{flag, is_exempt};
+use super::{is_submission, rules};
+use crate::agreement::Standing;
+use crate::package::Problem;
+use crate::plugin::Input;
+use crate::profile::Inspection;
+
+pub(super) fn inspect(inspection: &mut Inspection<'_>) {
+    let (package, Some(agreement)) = (inspection.package, inspection.agreement) else { return };
+    let by_name: HashMap<_, _> = package.files().iter().map(|file| (file.name(), file)).collect();
+    for Problem { file, detail, .. } in agreement.shortfalls(Some(package)) {
+        if let Some(file) = by_name.get(&file) {
+            flag(inspection, &rules::AGREED_CHECKSUM, file, &detail);
+        } else if !is_submission(inspection) {
+            // The other terms are about the sending.
+        } else if file == package.place.mets.to_string() {
+            inspection.flag(&rules::AGREED_OBJID, inspection.root, detail);
+        } else {
+            inspection.flag_in(&rules::AGREED_SIGNATURE, file, None, detail);
+        }
+    }
+    for file in package.files().iter().filter(|file| is_payload(file) && !is_exempt(file)) {
+        let object = file.object.as_ref().and_then(|identifier| package.object(identifier));
+        let is_archives_own = !is_submission(inspection) && object.is_some_and(is_derivative);
+        let path = file.path.under(package.folder());
+        let input = Input { name: file.name(), format: file.format.clone(), ..Input::new(path) };
+        if !is_archives_own && agreement.standing(&input) == Standing::Reject {
+            let format = input.format.map_or("an unknown format".to_owned(), |it| it.to_string());
+            let message = format!("the agreement does not list {format}");
+            flag(inspection, &rules::AGREED_FORMAT, file, &message);
+        }
+    }
+}

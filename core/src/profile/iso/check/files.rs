@@ -1,0 +1,109 @@
+//! Whether files are there, and what is said of their bytes (7.2 and 9). None is read.
+
+use digiprov_vocabularies::{Algorithm, Outcome};
+
+use super::outline::{Outline, value};
+use super::rules;
+use crate::Result;
+use crate::package::{Listing, PackageFile};
+use crate::plugin::Format;
+use crate::profile::{Inspection, Rule};
+use crate::xml::Element;
+
+pub(super) const NO_VALIDATION: &str = "no-file-format-validation";
+const NO_MIGRATION: &str = "no-file-format-migration";
+
+pub(super) fn inspect(inspection: &mut Inspection<'_>, outline: &Outline<'_>) -> Result<()> {
+    let package = inspection.package;
+    // An `mdRef` with no `href` has a rule of its own.
+    for file in package.files().iter().filter(|file| file.is_content || !file.href.is_empty()) {
+        if let Some(problem) =
+            file.misplacement().filter(|it| it.kind.outcome() != Outcome::Warning)
+        {
+            flag(inspection, &rules::FILE_MISSING, file, &problem.detail);
+        }
+        match file.checksums.iter().map(|checksum| checksum.algorithm).max() {
+            _ if !file.is_content => {}
+            None => flag(inspection, &rules::CHECKSUM, file, "it has no MD5 or SHA checksum"),
+            Some(weak @ (Algorithm::Md5 | Algorithm::Sha1)) => {
+                let message = format!("its best checksum is {weak}, which is no longer safe");
+                flag(inspection, &rules::CHECKSUM_WEAK, file, &message);
+            }
+            Some(_) => {}
+        }
+    }
+    // In a bag it is the manifest that says what belongs.
+    if package.place.bag.is_none() {
+        for problem in package.undeclared(&Listing::of(package.folder())?) {
+            inspection.flag_in(&rules::FILE_UNDECLARED, problem.file, None, problem.detail);
+        }
+    }
+    outline.elements.iter().for_each(|element| attributes(inspection, element));
+    for object in outline.entities("object") {
+        for fixity in object.element.all("objectCharacteristics/fixity") {
+            let algorithm = fixity.text_at("messageDigestAlgorithm");
+            let digest = fixity.text_at("messageDigest").unwrap_or_default();
+            if let Some(message) = malformation(algorithm.as_deref(), &digest) {
+                object.flag(inspection, &rules::CHECKSUM_FORM, fixity, message);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Notes a fault where a file is declared. The line of one in a nested METS would mislead.
+pub(super) fn flag(
+    inspection: &mut Inspection<'_>,
+    rule: &'static Rule,
+    file: &PackageFile,
+    message: &str,
+) {
+    let package = inspection.package;
+    if file.is_content && file.entry.is_none() {
+        return inspection.flag_in(rule, file.name(), None, message);
+    }
+    let message = format!("{}: {message}", file.name());
+    inspection.flag_in(rule, &package.place.mets, Some(file.line), message);
+}
+
+pub(super) fn is_exempt(file: &PackageFile) -> bool {
+    file.usage.as_deref().is_some_and(|usage| usage.trim().ends_with(NO_VALIDATION))
+}
+
+fn attributes(inspection: &mut Inspection<'_>, element: &Element) {
+    if let Some(mime) = element.attribute("MIMETYPE")
+        && Format::from_media_type(mime).is_none()
+    {
+        inspection.flag(&rules::MIMETYPE, element, format!("`{mime}` is not a media type"));
+    }
+    if let Some(digest) = value(element, "CHECKSUM")
+        && let Some(message) = malformation(value(element, "CHECKSUMTYPE"), digest)
+    {
+        inspection.flag(&rules::CHECKSUM_FORM, element, message);
+    }
+    let Some(usage) = value(element, "USE") else { return };
+    let likeness = usage.to_lowercase().replace([' ', '_'], "-");
+    for mark in [NO_VALIDATION, NO_MIGRATION] {
+        if likeness.ends_with(mark) && !usage.ends_with(mark) {
+            let message = format!("USE `{usage}` has no effect; it is spelled {mark}");
+            inspection.flag(&rules::USE, element, message);
+        }
+    }
+}
+
+fn malformation(algorithm: Option<&str>, digest: &str) -> Option<String> {
+    let Some(algorithm) = algorithm else {
+        return Some("the checksum does not name its algorithm".to_owned());
+    };
+    let digits = match algorithm.parse().ok()? {
+        Algorithm::Md5 => 32,
+        Algorithm::Sha1 => 40,
+        Algorithm::Sha224 => 56,
+        Algorithm::Sha256 => 64,
+        Algorithm::Sha384 => 96,
+        Algorithm::Sha512 => 128,
+        _ => return None,
+    };
+    (digest.len() != digits || !digest.bytes().all(|byte| byte.is_ascii_hexdigit()))
+        .then(|| format!("a checksum in {algorithm} has {digits} hexadecimal digits"))
+}

@@ -1,0 +1,98 @@
+//! `ID`s, the links between them, and the `structMap` (6.4, 6.8, 7.4 and 9).
+
+use std::collections::HashSet;
+
+use super::books::Book;
+use super::outline::{Outline, id, links, value};
+use super::rules;
+use crate::profile::Inspection;
+use crate::xml::Element;
+
+/// Each attribute that links, and the elements that it may lead to.
+const LINKS: [(&str, &[&str]); 4] = [
+    ("DMDID", &["dmdSec"]),
+    ("ADMID", &["amdSec", "techMD", "rightsMD", "sourceMD", "digiprovMD"]),
+    ("FILEID", &["file", "fileGrp"]),
+    ("STRUCTID", &["div", "structMap"]),
+];
+
+pub(super) fn inspect(inspection: &mut Inspection<'_>, outline: &Outline<'_>, books: &[Book<'_>]) {
+    for &element in &outline.elements {
+        own_id(inspection, outline, element);
+        for (attribute, kinds) in LINKS {
+            for link in links(element, attribute) {
+                let fault = match outline.by_id.get(link) {
+                    Some(target) if kinds.contains(&&*target.name) => continue,
+                    Some(target) => format!("is the ID of a {}", target.name),
+                    None => "is not an ID".to_owned(),
+                };
+                let message = format!("{attribute} names `{link}`, which {fault}");
+                inspection.flag(&rules::LINK, element, message);
+            }
+        }
+    }
+    let root = inspection.root;
+    if root.all("structMap/div").next().is_none() {
+        return inspection.flag(&rules::STRUCTMAP, root, "there is no structMap with a div");
+    }
+    let mapped = outline.linked_by(&["FILEID"]);
+    root.all("fileSec").for_each(|section| unmapped(inspection, section, &mapped));
+    if books.iter().filter(|book| !book.is_migrated()).count() > 1 {
+        order(inspection, outline);
+        attribution(inspection, outline);
+    }
+}
+
+fn own_id(inspection: &mut Inspection<'_>, outline: &Outline<'_>, element: &Element) {
+    let Some(id) = id(element) else { return };
+    let continues = |c: char| c.is_ascii_alphanumeric() || "._-".contains(c) || !c.is_ascii();
+    if !id.starts_with(|c: char| c.is_alphabetic() || c == '_') || !id.chars().all(continues) {
+        inspection.flag(&rules::ID_SYNTAX, element, format!("the ID `{id}` is not an XML name"));
+    }
+    if let Some(first) = outline.by_id.get(id).filter(|first| !std::ptr::eq(**first, element)) {
+        let message = format!("the ID `{id}` is also on line {}", first.line);
+        inspection.flag(&rules::ID_UNIQUE, element, message);
+    }
+}
+
+/// A file inside another is found with it, and one without a place is no file of the package.
+fn unmapped(inspection: &mut Inspection<'_>, group: &Element, mapped: &HashSet<&str>) {
+    for child in group.elements().filter(|child| id(child).is_none_or(|id| !mapped.contains(id))) {
+        if child.name == "fileGrp" {
+            unmapped(inspection, child, mapped);
+        } else if let Some(href) = child.all("FLocat").find_map(|place| value(place, "href")) {
+            inspection.flag(&rules::FILE_UNMAPPED, child, format!("no structMap leads to {href}"));
+        }
+    }
+}
+
+/// Without `ORDER`, the order is that of the document.
+fn order(inspection: &mut Inspection<'_>, outline: &Outline<'_>) {
+    for parent in outline.named("div") {
+        let mut taken = HashSet::new();
+        for division in parent.all("div") {
+            let Some(order) = value(division, "ORDER") else { continue };
+            if !order.parse::<i64>().is_ok_and(|number| taken.insert(number)) {
+                let message = format!("ORDER `{order}` gives it no place of its own");
+                inspection.flag(&rules::ORDER, division, message);
+            }
+        }
+    }
+}
+
+/// Descriptions (9) and rights (7.3.1) must say which publication they are about.
+fn attribution(inspection: &mut Inspection<'_>, outline: &Outline<'_>) {
+    let linked = outline.linked_by(&["DMDID", "ADMID"]);
+    let is_unlinked = |element: &&Element| id(element).is_none_or(|id| !linked.contains(id));
+    let naming_objects: HashSet<_> = outline
+        .entities("rights")
+        .filter(|it| it.element.all("rightsStatement/linkingObjectIdentifier").next().is_some())
+        .filter_map(|rights| id(rights.section))
+        .collect();
+    let rights = outline.named("amdSec").filter(is_unlinked).flat_map(|all| all.all("rightsMD"));
+    let rights = rights.filter(|section| id(section).is_none_or(|id| !naming_objects.contains(id)));
+    for section in outline.named("dmdSec").chain(rights).filter(is_unlinked) {
+        let message = format!("nothing links to this {}, so it has no owner", section.name);
+        inspection.flag(&rules::ATTRIBUTION, section, message);
+    }
+}

@@ -42,6 +42,7 @@ pub(crate) fn built_in() -> Result<Registry> {
         Definition::validator::<digiprov_jhove::Jhove>(),
         Definition::migrator::<digiprov_migrate_image::MigrateImage>(),
         Definition::migrator::<digiprov_migrate_epub::MigrateEpub>(),
+        Definition::migrator::<digiprov_migrate_postscript::MigratePostScript>(),
         Definition::renderer::<digiprov_render::Render>(),
         Definition::validator::<digiprov_ace::Ace>(),
     ] {

@@ -3,6 +3,7 @@
 mod args;
 mod command;
 mod config;
+mod mail;
 mod registry;
 mod rejection;
 mod scaffold;

@@ -3,10 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use digiprov_core::plugin::{Definition, Loader, Registry};
+use digiprov_core::profile::Profile;
 use digiprov_core::workflow::Workflow;
 use digiprov_core::{Error, Result, TomlFile, tool};
 
 pub(crate) const DEFAULT_WORKFLOW: &str = include_str!("default-workflow.toml");
+
+/// The profiles whose SIPs are ingested by a chain of their own.
+const PROFILE_WORKFLOWS: [(&str, &str); 1] = [("harvard-ejar", include_str!("harvard-ejar.toml"))];
 
 const DESCRIPTORS: [(&str, &str); 2] = [
     ("siegfried.toml", include_str!("../../plugins/siegfried/siegfried.toml")),
@@ -57,9 +61,8 @@ pub(crate) fn built_in() -> Result<Registry> {
     Ok(registry)
 }
 
-pub(crate) fn default_workflow(plugins: &Registry) -> Result<Workflow> {
-    Workflow::parse(
-        &TomlFile::from_bytes(Path::new("the default workflow"), DEFAULT_WORKFLOW.into())?,
-        plugins,
-    )
+pub(crate) fn default_workflow(profile: Option<Profile>, plugins: &Registry) -> Result<Workflow> {
+    let own = PROFILE_WORKFLOWS.iter().find(|(name, _)| Some(*name) == profile.map(Profile::name));
+    let text = own.map_or(DEFAULT_WORKFLOW, |(_, text)| text);
+    Workflow::parse(&TomlFile::from_bytes(Path::new("the default workflow"), text.into())?, plugins)
 }

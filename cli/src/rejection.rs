@@ -11,15 +11,24 @@ use digiprov_core::{Error, Result, VERSION};
 
 use crate::view;
 
-/// Writes the report beside where the package would have been. An earlier one is kept.
 pub(crate) fn write(new: &NewPackage, report: &Report) -> Result<()> {
+    save(new, "rejection", "txt", |file| compose(file, new, report))
+}
+
+/// Writes a report beside where the package is, or would have been. An earlier one is kept.
+pub(crate) fn save(
+    new: &NewPackage,
+    kind: &str,
+    extension: &str,
+    fill: impl FnOnce(&mut File) -> io::Result<()>,
+) -> Result<()> {
     let output = new.check()?;
     let name = |number: usize| {
         let mut name = output.clone().into_os_string();
         name.push(if number == 1 {
-            ".rejection.txt".to_owned()
+            format!(".{kind}.{extension}")
         } else {
-            format!(".rejection-{number}.txt")
+            format!(".{kind}-{number}.{extension}")
         });
         PathBuf::from(name)
     };
@@ -29,14 +38,13 @@ pub(crate) fn write(new: &NewPackage, report: &Report) -> Result<()> {
         .into_iter()
         .try_for_each(fs::create_dir_all)
         .and_then(|()| File::create_new(&path));
-    file.and_then(|mut file| compose(&mut file, new, report))
-        .map_err(|cause| Error::io("write", &path, &cause))?;
+    file.and_then(|mut file| fill(&mut file)).map_err(|cause| Error::io("write", &path, &cause))?;
     view::clear_progress();
     view::note(&format!("the report for the producer is in {}", view::path_text(&path)));
     Ok(())
 }
 
-fn compose(out: &mut impl Write, new: &NewPackage, report: &Report) -> io::Result<()> {
+pub(crate) fn compose(out: &mut impl Write, new: &NewPackage, report: &Report) -> io::Result<()> {
     let mut line = |text: &str| writeln!(out, "{}", for_terminal(text));
     let names: Vec<_> = new
         .sources

@@ -106,6 +106,11 @@ impl Error {
         self.0.message.clone()
     }
 
+    /// The line of its file that it names.
+    pub(crate) fn line(&self) -> Option<u64> {
+        self.0.line
+    }
+
     /// The line at fault and the column in it, counted in characters from 1.
     pub fn excerpt(&self) -> Option<(&str, usize)> {
         self.0.excerpt.as_deref().zip(self.0.column)

@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use digiprov_core::Result;
 use digiprov_core::package::Package;
-use digiprov_core::profile::{Level, Profile, Schemas, Violation};
+use digiprov_core::profile::{Deposit, Level, Profile, Schemas, Violation};
 use digiprov_core::vocabularies::Outcome;
+use digiprov_core::{Error, Result};
 use serde::Serialize;
 
 use super::{Context, Shown};
@@ -46,6 +46,15 @@ impl Check {
         let agreement = context.agreement(self.agreement.as_deref(), &context.registry()?)?;
         let schemas = self.schemas.as_deref().map(Schemas::open).transpose()?;
         Ok(context.each(&self.packages, |package| {
+            if let Some(deposit) = Deposit::open(package, self.profile)? {
+                if agreement.is_some() || schemas.is_some() {
+                    return Err(Error::usage(
+                        "such a SIP is checked without --agreement and --schemas",
+                    ));
+                }
+                let violations = deposit.violations().to_vec();
+                return Ok(Checked { profile: deposit.profile().name(), violations });
+            }
             let package = Package::open(package)?;
             let profile =
                 self.profile.or_else(|| Profile::declared_by(&package)).unwrap_or_default();

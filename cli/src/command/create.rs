@@ -12,6 +12,7 @@ use digiprov_core::{Error, Result};
 
 use super::Context;
 use crate::args::{self, Agents, Metadata, SigningKey, Steps};
+use crate::mail::Mail;
 use crate::rejection;
 use crate::status::Status;
 
@@ -25,7 +26,8 @@ pub(crate) const PACK_EXAMPLES: &str = "\
 Examples:
   digiprov pack book.epub book.pdf -o sip --creator 'City Library' --record onix.xml
   digiprov pack books/ -o sip --step epubcheck
-  digiprov pack book.epub -o sip-2 --status modified --previous sip";
+  digiprov pack book.epub -o sip-2 --status modified --previous sip
+  digiprov pack issue/ --profile harvard-ejar --metadata items.csv -o 2026_17.3.tar.gz";
 
 pub(crate) const DISSEMINATE_EXAMPLES: &str = "\
 Examples:
@@ -76,6 +78,8 @@ pub(crate) struct Ingest {
     agents: Agents,
     #[command(flatten)]
     key: SigningKey,
+    #[command(flatten)]
+    mail: Mail,
 }
 
 #[derive(Args)]
@@ -147,15 +151,23 @@ pub(crate) struct Disseminate {
 
 impl Ingest {
     pub(crate) fn run(&self, context: &Context) -> Result<Status> {
-        let plan = context.plan(&self.steps, |choices| choices.makes_package = true)?;
         let mut options = context.signing_options(&self.agents, &self.key)?;
         options.trust = Trust::load(&self.trust)?;
         (options.supplement, options.dry_run) = (self.metadata.read()?, self.steps.dry_run);
         let mut new = self.output.describe(&self.sources, context);
         (new.loose, new.reading_system) = (self.loose, self.reading_system.clone());
+        new.profile = new.source_profile();
+        let plan =
+            context.plan_for(new.profile, &self.steps, |choices| choices.makes_package = true)?;
+        let archive = options.creator.clone();
         make(context, plan, options, &new, |engine| {
             let report = engine.ingest(&new)?;
-            if report.rejected && !self.steps.dry_run {
+            if self.steps.dry_run {
+                return Ok(report);
+            }
+            if new.profile.is_some_and(Profile::answers_by_mail) {
+                self.mail.answer(&new, &report, archive.as_deref())?;
+            } else if report.rejected {
                 rejection::write(&new, &report)?;
             }
             Ok(report)

@@ -17,6 +17,7 @@ pub(crate) mod verify;
 use std::path::{Path, PathBuf};
 
 use digiprov_core::plugin::Registry;
+use digiprov_core::profile::Profile;
 use digiprov_core::signature::Signer;
 use digiprov_core::vocabularies::Outcome;
 use digiprov_core::workflow::{Choices, Options, Plan, Workflow};
@@ -93,6 +94,16 @@ impl Context {
 
     /// `prepare` has the last word on the choices.
     fn plan(&self, steps: &Steps, prepare: impl FnOnce(&mut Choices)) -> Result<Plan> {
+        self.plan_for(None, steps, prepare)
+    }
+
+    /// The same, starting from the profile's own chain if it has one.
+    fn plan_for(
+        &self,
+        profile: Option<Profile>,
+        steps: &Steps,
+        prepare: impl FnOnce(&mut Choices),
+    ) -> Result<Plan> {
         let plugins = self.registry()?;
         let mut choices = Choices::default();
         let workflow = steps.workflow.as_ref().or(self.config.workflow.as_ref());
@@ -102,7 +113,7 @@ impl Context {
         choices.standing = self.config.options(&plugins)?;
         choices.agreement = self.agreement(steps.agreement.as_deref(), &plugins)?;
         prepare(&mut choices);
-        Plan::new(&registry::default_workflow(&plugins)?, &plugins, &choices)
+        Plan::new(&registry::default_workflow(profile, &plugins)?, &plugins, &choices)
     }
 
     /// Whoever is to sign. A key that cannot is known before any work.

@@ -117,7 +117,7 @@ impl Trial {
         let folder = tempfile::tempdir()
             .map_err(|cause| Error::io("write in", &std::env::temp_dir(), &cause))?;
         let new = NewPackage::new(self.files.clone(), folder.path().join("trial"));
-        let plan = Plan::new(&registry::default_workflow(plugins)?, plugins, &choices)?;
+        let plan = Plan::new(&registry::default_workflow(None, plugins)?, plugins, &choices)?;
         Engine::start(plan, Options::default(), &new.output)?.pack(&new)?;
         let mut premis = Vec::new();
         let is_own = |detail: &str| {

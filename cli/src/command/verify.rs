@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use digiprov_core::Result;
 use digiprov_core::package::{BrokenSeal, Package, Verification};
+use digiprov_core::profile::Deposit;
 use digiprov_core::signature::Trust;
 use digiprov_core::vocabularies::Outcome;
 use serde::Serialize;
@@ -51,7 +52,11 @@ impl Verify {
     pub(crate) fn run(&self, context: &Context) -> Result<Status> {
         let trust = Trust::load(&self.trust)?;
         Ok(context.each(&self.packages, |package| {
-            Ok(Verified::new(Package::open(package)?.verify(&trust)?, self.head.clone()))
+            let found = match Deposit::open(package, None)? {
+                Some(deposit) => deposit.verify(&trust)?,
+                None => Package::open(package)?.verify(&trust)?,
+            };
+            Ok(Verified::new(found, self.head.clone()))
         }))
     }
 }

@@ -105,6 +105,9 @@ fn conclusion(report: &Report) -> String {
         (None, true) => "rejected; no package was made".to_owned(),
         (Some(_), true) => format!("{files}; the failure is on record, and no later step was run"),
         (Some(_), false) => format!("{files}; recorded and sealed"),
+        (None, false) if !report.steps.is_empty() => {
+            format!("{files}; packed, in a layout that holds no events")
+        }
         (None, false) => format!("{files}; no step ran on any, so nothing was recorded"),
     }
 }

@@ -33,6 +33,8 @@ pub(crate) struct Delivered {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Role {
     Content,
+    /// Content that is only to be kept, and neither validated nor migrated.
+    BitLevel,
     /// It describes the submission, as a bag's tag files do.
     Accompanying,
     /// A SIP refers to it by `mdRef` or `mptr`.

@@ -24,7 +24,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 pub use archive::ArchiveFormat;
-use archive::Survey;
+pub(crate) use archive::Survey;
 pub(crate) use bag::Bag;
 pub(crate) use change::Change;
 pub(crate) use checksum::{Measurement, copy, hex, measure, measure_stream};

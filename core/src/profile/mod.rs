@@ -1,7 +1,9 @@
 //! Profiles: the rules of one archive or standard for how a package is written.
 
 mod check;
+mod harvard;
 mod iso;
+mod layout;
 mod schemas;
 
 use std::fmt;
@@ -9,6 +11,8 @@ use std::str::FromStr;
 
 pub(crate) use check::Inspection;
 pub use check::{Level, Rule, Violation};
+pub use layout::Deposit;
+pub(crate) use layout::Layout;
 pub use schemas::Schemas;
 
 use crate::mets::{self, Addition, NewFile};
@@ -26,6 +30,10 @@ pub(crate) trait Rules: Sync {
     fn name(&self) -> &'static str;
     /// Whether a document with this root element says that it follows the profile.
     fn is_declared_by(&self, root: &Element) -> bool;
+    /// How its SIPs are laid out, if they are not one METS document.
+    fn layout(&self) -> Option<&'static dyn Layout> {
+        None
+    }
     /// A new document, without its files and administrative sections.
     fn skeleton(&self, draft: &Draft<'_>) -> Result<Element>;
     /// Respells what is about to be added, where the profile has its own way.
@@ -81,7 +89,7 @@ impl Draft<'_> {
 
 impl Profile {
     /// Every profile, the default first.
-    pub const ALL: &[Self] = &[Self(&iso::Iso22424)];
+    pub const ALL: &[Self] = &[Self(&iso::Iso22424), Self(&harvard::HarvardEjar)];
 
     /// Its name, as `--profile` takes it.
     pub fn name(self) -> &'static str {

@@ -24,9 +24,10 @@ pub(super) struct Building<'a> {
     pub(super) new: &'a NewPackage,
     pub(super) package_type: PackageType,
     pub(super) objid: String,
+    pub(super) title: Option<String>,
     pub(super) output: PathBuf,
     /// What kind of file the output is, unless it is a folder.
-    archive: Option<ArchiveFormat>,
+    pub(super) archive: Option<ArchiveFormat>,
     /// Where its METS will be.
     pub(super) mets: PathBuf,
     /// Where it is until it is whole.
@@ -66,6 +67,7 @@ impl<'a> Building<'a> {
                 new,
                 package_type,
                 objid,
+                title: new.title.clone(),
                 output,
                 archive,
                 mets,
@@ -186,14 +188,17 @@ impl<'a> Building<'a> {
             signer.sign(&self.folder.join(METS), &self.folder.join(SIGNATURE))?;
         }
         (report.identifier, report.seal) = (Some(self.objid.clone()), Some(appended.head));
-        let mut built = self.folder.clone();
-        if let Some(archive) = self.archive {
-            built.set_extension(archive.to_string());
-            archive.write(&self.folder, None, &built)?;
-        }
+        let built = self.wrap_up()?;
         self.engine.journal.note_commit(&self.mets, &report)?;
         package::publish(&built, &self.output)?;
         Ok(report)
+    }
+
+    /// What is to be published: the folder, or an archive of it.
+    pub(super) fn wrap_up(&self) -> Result<PathBuf> {
+        let Some(archive) = self.archive else { return Ok(self.folder.clone()) };
+        let file = self.folder.with_extension(archive.to_string());
+        archive.write(&self.folder, None, &file).map(|()| file)
     }
 
     fn skeleton(&self, profile: crate::profile::Profile, addition: &Addition) -> Result<Document> {
@@ -222,7 +227,6 @@ impl<'a> Building<'a> {
             objid: &self.objid,
             package_type: self.package_type,
             title: self
-                .new
                 .title
                 .clone()
                 .or_else(|| Some(only?.title.clone()))

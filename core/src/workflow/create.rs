@@ -10,7 +10,7 @@ use super::work::Work;
 use super::{Engine, NewPackage, Report, signing};
 use crate::package::{Delivered, Package, PackagePath, Problem, ProblemKind, Submission};
 use crate::plugin::{Finding, Verdict};
-use crate::profile::{PackageType, Profile};
+use crate::profile::{Deposit, PackageType, Profile};
 use crate::signature::Signature;
 use crate::{Error, Result};
 
@@ -22,15 +22,25 @@ impl Engine {
 
     /// Makes a SIP.
     pub fn pack(&self, new: &NewPackage) -> Result<Report> {
-        Building::run(self, new, PackageType::Sip, |building| self.create(building))
+        Building::run(self, new, PackageType::Sip, |building| {
+            match new.profile.and_then(Profile::layout) {
+                Some(layout) => self.lay_out(&building, layout),
+                None => self.create(building),
+            }
+        })
     }
 
     fn create(&self, mut building: Building<'_>) -> Result<Report> {
         let (new, is_ingest) = (building.new, building.package_type == PackageType::Aip);
-        let Submission { sip, delivery, unpacking } =
-            Submission::open(&new.sources, is_ingest && !new.loose, &self.workspace)?;
+        let mut deposit = if is_ingest { Deposit::handed_in(new, &self.workspace)? } else { None };
+        let Submission { sip, delivery, unpacking } = match &mut deposit {
+            Some(deposit) => deposit.submit(),
+            None => Submission::open(&new.sources, is_ingest && !new.loose, &self.workspace)?,
+        };
+        building.title = building.title.or_else(|| deposit.as_ref()?.reading.title.clone());
         let (sip, mut problems) = (sip.as_ref(), delivery.problems);
-        let profile = new.profile.or_else(|| Profile::declared_by(sip?)).unwrap_or_default();
+        let named = new.profile.filter(|_| deposit.is_none());
+        let profile = named.or_else(|| Profile::declared_by(sip?)).unwrap_or_default();
         if let Some(sip) = sip.filter(|_| new.metadata_only) {
             return Err(
                 Error::usage("a SIP is ingested whole, not as metadata only").in_file(sip.folder())
@@ -42,7 +52,10 @@ impl Engine {
                 sip.map(|sip| breaches(sip, new.profile)).transpose()?.into_iter().flatten(),
             );
         }
-        let source_identifier = sip.and_then(Package::identifier).map(str::to_owned);
+        let source_identifier = sip
+            .and_then(Package::identifier)
+            .map(str::to_owned)
+            .or_else(|| deposit.as_ref()?.reading.identifier.clone());
         let signature = Signature::of(sip, &self.options.trust)?.map(|found| found.verdict());
         building.empty_folders = delivery.empty_folders;
         let destination = |path: &PackagePath| building.place(path);
@@ -53,6 +66,9 @@ impl Engine {
         work.ledger.report.problems = problems;
         if let Some(verdict) = &unpacking {
             building.record_receipt(&mut work, EventType::Unpacking, verdict);
+        }
+        if let Some(deposit) = &deposit {
+            building.record_receipt(&mut work, EventType::Validation, &deposit.verdict());
         }
         if let Some(verdict) = &signature {
             building.record_receipt(&mut work, EventType::DigitalSignatureValidation, verdict);
@@ -133,7 +149,7 @@ fn breaches(sip: &Package, profile: Option<Profile>) -> Result<Vec<Problem>> {
     Ok(violations.into_iter().flatten().map(Problem::from).chain(broken).collect())
 }
 
-fn subjects_of(
+pub(super) fn subjects_of(
     files: Vec<Delivered>,
     sip: Option<&Package>,
     building: &Building<'_>,

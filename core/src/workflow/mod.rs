@@ -8,6 +8,7 @@ mod building;
 mod carry;
 mod create;
 mod deed;
+mod deposit;
 mod derive;
 mod disseminate;
 mod engine;

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use digiprov_vocabularies::{Algorithm, Outcome, RelationshipSubType};
 
+use super::policy::NO_VALIDATION;
 use crate::agreement::Standing;
 use crate::mets::{NewFile, Owner, Publication};
 use crate::package::{Delivered, Delivery, Measurement, Package, PackageFile, PackagePath, Role};
@@ -92,11 +93,12 @@ impl Subject {
     /// A file of a delivery, to be copied below `root`.
     pub(super) fn delivered(file: &Delivered, root: &Path) -> Self {
         let origin = match file.role {
-            Role::Content => Origin::Delivered,
+            Role::Content | Role::BitLevel => Origin::Delivered,
             Role::Accompanying => Origin::Accompanying,
             Role::Referenced => Origin::Referenced,
         };
         let mut subject = Self::new(file.path.clone(), file.path.under(root), origin);
+        subject.usage = (file.role == Role::BitLevel).then(|| NO_VALIDATION.to_owned());
         subject.object.original_name =
             Some(file.path.below(Delivery::PAYLOAD).as_ref().unwrap_or(&file.path).to_string());
         subject

@@ -13,12 +13,17 @@ const MAX_NESTING: usize = 16;
 pub(super) struct Entities {
     values: HashMap<String, String>,
     spent: Cell<usize>,
+    /// Whether an entity that an external DTD may declare is left as it stands.
+    pub(super) is_lenient: bool,
+    has_external_part: bool,
 }
 
 impl Entities {
     /// Takes the `<!ENTITY name "value">` declarations of a DOCTYPE. External and parameter
     /// entities stay undeclared, so that using one is an error.
     pub(super) fn declare(&mut self, doctype: &str) {
+        self.has_external_part =
+            doctype.split_whitespace().any(|word| ["SYSTEM", "PUBLIC"].contains(&word));
         for declaration in doctype.split("<!ENTITY").skip(1) {
             let Some((name, rest)) = declaration.trim_start().split_once(char::is_whitespace)
             else {
@@ -76,6 +81,10 @@ impl Entities {
         }
         if let Some(text) = resolve_xml_entity(name) {
             out.push_str(text);
+            return Ok(());
+        }
+        if self.is_lenient && self.has_external_part && !self.values.contains_key(name) {
+            out.extend(["&", name, ";"]);
             return Ok(());
         }
         let undeclared = || {

@@ -98,6 +98,12 @@ impl<R: BufRead> Reader<R> {
         })
     }
 
+    /// Lets entities pass that an external DTD may declare, as being well-formed does.
+    pub(crate) fn lenient(mut self) -> Self {
+        self.entities.is_lenient = true;
+        self
+    }
+
     pub(crate) fn spelling(&self) -> Spelling {
         self.spelling
     }

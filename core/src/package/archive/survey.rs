@@ -8,6 +8,7 @@ use super::entry::{Entry, Kind};
 use super::{ArchiveFormat, first_block};
 use crate::error::IoContext;
 use crate::package::{METS, PackagePath, Problem, ProblemKind, bag};
+use crate::profile::Profile;
 use crate::{Error, ErrorKind, Result, text};
 
 /// Files and folders, counting the folders that are only implied.
@@ -141,7 +142,18 @@ impl Survey {
         }
     }
 
+    /// Whether something of this name has at most so many folders above it.
+    pub(crate) fn has_near_top(&self, name: &str, depth: usize) -> bool {
+        self.paths
+            .keys()
+            .any(|path| path.name() == name.as_bytes() && path.names().count() <= depth + 1)
+    }
+
     fn holds_package(&self) -> bool {
+        self.holds_mets_or_bag() || Profile::any_is_laid_out_in(self)
+    }
+
+    pub(crate) fn holds_mets_or_bag(&self) -> bool {
         let top = self.top();
         let has = |name| self.paths.contains_key(&top.join(name));
         let is_mets = |(path, kind): (&PackagePath, &Option<Kind>)| {

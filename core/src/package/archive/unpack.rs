@@ -15,6 +15,8 @@ use crate::{Error, Result, text};
 
 /// An archive's content, in a workspace.
 pub(crate) struct Unpacked {
+    /// The folder that holds all its entries.
+    pub(crate) folder: PathBuf,
     /// Its single top folder, if it has one.
     pub(crate) root: PathBuf,
     /// What an `unpacking` event says of it.
@@ -55,7 +57,7 @@ impl Survey {
                 .and_then(|open| open.set_modified(time))
                 .trying_to("set the time of", &folder)?;
         }
-        Ok(Unpacked { root: self.top().under(&target), verdict: self.verdict() })
+        Ok(Unpacked { root: self.top().under(&target), folder: target, verdict: self.verdict() })
     }
 
     fn ensure_room(&self, target: &Path) -> Result<()> {

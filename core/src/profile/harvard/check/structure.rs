@@ -1,0 +1,74 @@
+//! The `structMap`, against the files and the item folders.
+
+use std::collections::BTreeSet;
+
+use super::metadata::{Metadata, value};
+use super::{Folder, name_of};
+use crate::package::{PackagePath, ProblemKind};
+use crate::profile::harvard::rules;
+use crate::profile::harvard::tier::{ISSUE, ITEM, SECTION};
+use crate::xml::Element;
+
+pub(super) fn check(metadata: &mut Metadata<'_>, files: &[&Element], items: &[Folder]) {
+    let (rule, tier) = (&rules::STRUCTURE, metadata.folder.tier);
+    let Some(map) = metadata.only(rule, metadata.root, "structMap") else { return };
+    metadata.require(rule, map, "TYPE", "`LOGICAL`", |kind| kind.eq_ignore_ascii_case("LOGICAL"));
+    let Some(whole) = metadata.only(rule, map, "div") else { return };
+    metadata.require_value(rule, whole, "TYPE", tier.kind);
+    metadata.require_value(rule, whole, "ADMID", &format!("admin:{}", tier.name));
+    metadata.require_value(rule, whole, "DMD", &format!("descr:{}", tier.name));
+    metadata.require_text(rule, whole, "LABEL");
+    pointers(metadata, whole, files);
+    if tier.kind == ISSUE.kind {
+        sections(metadata, whole, items);
+    } else if let Some(inner) = whole.all("div").next() {
+        metadata.flag(rule, inner, "an item has no further divisions");
+    }
+}
+
+fn pointers(metadata: &mut Metadata<'_>, whole: &Element, files: &[&Element]) {
+    // The tables of the specification leave out the first part of some FILEIDs.
+    let component = |element, name| value(element, name).trim_start_matches("file:");
+    let mut left: BTreeSet<_> = files.iter().map(|file| component(file, "ID")).collect();
+    for pointer in whole.all("fptr").filter(|pointer| !left.remove(component(pointer, "FILEID"))) {
+        let why = format!("`{}` is no file, or has another fptr", value(pointer, "FILEID"));
+        metadata.flag(&rules::POINTERS, pointer, why);
+    }
+    for component in left {
+        metadata.flag(&rules::POINTERS, whole, format!("file:{component} has no fptr"));
+    }
+}
+
+fn sections<'a>(metadata: &mut Metadata<'a>, whole: &'a Element, items: &[Folder]) {
+    let mut left: BTreeSet<_> = items.iter().map(|item| item.path.join(ITEM.metadata)).collect();
+    for (order, section) in (1_usize..).zip(whole.all("div")) {
+        metadata.require_value(&rules::SECTION, section, "TYPE", SECTION);
+        metadata.require_text(&rules::SECTION, section, "LABEL");
+        metadata.require_value(&rules::SECTION, section, "ORDER", &order.to_string());
+        if section.all("div").next().is_none() {
+            metadata.flag(&rules::SECTION, section, "the section has no items");
+        }
+        section.all("div").for_each(|division| item(metadata, division, &mut left));
+    }
+    if whole.all("div").next().is_none() {
+        metadata.flag(&rules::SECTION, whole, "the issue has no sections");
+    }
+    for folder in left.iter().map(PackagePath::parent) {
+        let why = format!("no division points to {}", name_of(&folder));
+        let file = &metadata.path;
+        metadata.audit.damage(ProblemKind::Extra, &rules::ITEMS, file, Some(whole.line), &why);
+    }
+}
+
+/// `left` has the METS files of the items that no division has pointed to yet.
+fn item<'a>(metadata: &mut Metadata<'a>, division: &'a Element, left: &mut BTreeSet<PackagePath>) {
+    let rule = &rules::ITEMS;
+    metadata.require_value(rule, division, "TYPE", ITEM.kind);
+    metadata.require_text(rule, division, "LABEL");
+    metadata.require_text(rule, division, "ORDERLABEL");
+    let Some(pointer) = metadata.only(rule, division, "mptr") else { return };
+    if !metadata.targets(rule, pointer).iter().any(|target| left.remove(target)) {
+        let why = format!("`{}` is not there, or has another division", value(pointer, "href"));
+        metadata.audit.damage(ProblemKind::Missing, rule, &metadata.path, Some(pointer.line), &why);
+    }
+}

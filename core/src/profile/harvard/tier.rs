@@ -1,0 +1,40 @@
+//! What differs between the folder of an issue (3.5) and that of an item (3.6).
+
+pub(super) struct Tier {
+    /// The second part of the IDs that stand for the whole.
+    pub(super) name: &'static str,
+    /// The `TYPE` of its `div`, and of its METS before the version.
+    pub(super) kind: &'static str,
+    /// The name of its METS file.
+    pub(super) metadata: &'static str,
+    /// The reserved file names, each with the second part of its IDs.
+    pub(super) standard: &'static [(&'static str, &'static str)],
+}
+
+pub(super) const ISSUE_TEXT: &str = "issue.xml";
+pub(super) const ITEM_TEXT: &str = "item.xml";
+pub(super) const ITEM_PAGES: &str = "item.pdf";
+pub(super) const ITEM_LINKS: &str = "item-links.xml";
+/// The `TYPE` of a `div` of items.
+pub(super) const SECTION: &str = "EJARSECTION";
+
+pub(super) static ISSUE: Tier = Tier {
+    name: "issue",
+    kind: "EJARISSUE",
+    metadata: "issue-md.xml",
+    standard: &[(ISSUE_TEXT, "issue-content")],
+};
+
+pub(super) static ITEM: Tier = Tier {
+    name: "item",
+    kind: "EJARITEM",
+    metadata: "item-md.xml",
+    standard: &[(ITEM_TEXT, "item-content"), (ITEM_PAGES, "item-page"), (ITEM_LINKS, "item-links")],
+};
+
+impl Tier {
+    /// The second part of the IDs of a file with a reserved name. Other files are numbered.
+    pub(super) fn component(&self, file: &str) -> Option<&'static str> {
+        self.standard.iter().find(|(name, _)| *name == file).map(|(_, component)| *component)
+    }
+}

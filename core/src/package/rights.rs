@@ -1,7 +1,7 @@
 use std::collections::HashMap;
 
 use super::Package;
-use crate::premis::{Category, Rights};
+use crate::premis::{Category, Object, Rights};
 
 impl Package {
     /// Its rights statements, each with the numbers of the [`Package::files`] that it is about.
@@ -17,7 +17,7 @@ impl Package {
             by_object.extend(
                 object
                     .into_iter()
-                    .flat_map(|object| object.identifiers())
+                    .flat_map(Object::identifiers)
                     .map(|id| (id.value.as_str(), number)),
             );
             for link in file

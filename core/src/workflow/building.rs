@@ -102,6 +102,7 @@ impl<'a> Building<'a> {
             let (measurement, source) =
                 package::copy(from, &subject.input.path, &subject.algorithms(algorithms))?;
             subject.take_measurement(measurement);
+            self.engine.identify_early(subject);
             subject.object.created = subject
                 .object
                 .created

@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 
 use digiprov_vocabularies::{Outcome, RelationshipSubType, RelationshipType, formats};
 
+use super::asking::Said;
 use super::ledger::Source;
 use super::step::Step;
 use super::subject::{Origin, State, Subject};
-use super::work::{Said, Work};
+use super::work::Work;
 use crate::Result;
 use crate::package::{self, Delivery, PackagePath};
 use crate::plugin::{Finding, Input, Kind, Output, Reply};

@@ -4,6 +4,7 @@
 //! [`Engine`] starts the plan's plugins and takes packages through it, each to a [`Report`].
 
 mod amend;
+mod asking;
 mod building;
 mod carry;
 mod create;

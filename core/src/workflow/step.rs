@@ -18,6 +18,8 @@ pub(super) struct Step {
 pub(super) struct Started {
     pub(super) action: Action,
     pub(super) source: Source,
+    /// Whether all of its work is done in this process.
+    pub(super) is_built_in: bool,
 }
 
 impl Step {
@@ -55,7 +57,10 @@ impl Step {
             detail.extend(options);
             detail.extend(software.confinement.map(|confinement| ("confinement", confinement)));
             let (kind, agent) = (plugin.event_type(), Some(Agent::software(&software)));
+            // A scanner may be a daemon, which digiprov does not confine.
+            let is_built_in = software.confinement.is_none() && kind != EventType::VirusCheck;
             Ok(Started {
+                is_built_in,
                 action,
                 source: Source { step: name.clone(), kind, detail: detail.to_string(), agent },
             })

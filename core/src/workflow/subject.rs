@@ -9,7 +9,7 @@ use super::policy::NO_VALIDATION;
 use crate::agreement::Standing;
 use crate::mets::{NewFile, Owner, Publication};
 use crate::package::{Delivered, Delivery, Measurement, Package, PackageFile, PackagePath, Role};
-use crate::plugin::{Checksum, Format, Identification, Input};
+use crate::plugin::{Answer, Checksum, Format, Identification, Input, Reply};
 use crate::premis::{Identifier, Object};
 
 pub(super) struct Subject {
@@ -20,6 +20,8 @@ pub(super) struct Subject {
     /// What this run has to say of it. Its format and checksums are in `input` until the end.
     pub(super) object: Object,
     pub(super) usage: Option<String>,
+    /// Its identification, if that was done as it was copied.
+    pub(super) identified: Option<Box<Answer<Reply>>>,
     /// Where it is copied from, for a new package.
     pub(super) received_from: Option<PathBuf>,
     /// In a DIP, its path in the AIP.
@@ -77,6 +79,7 @@ impl Subject {
             state: State::Unread,
             object: Object { identifier: Identifier::random(), ..Object::default() },
             usage: None,
+            identified: None,
             received_from: None,
             stands_for: None,
             declared: None,

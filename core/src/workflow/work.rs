@@ -3,21 +3,18 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use digiprov_vocabularies::{EventType, Outcome, RelationshipSubType};
+use digiprov_vocabularies::{EventType, Outcome};
 use rayon::prelude::*;
 
+use super::asking::Said;
 use super::derive::Names;
 use super::file::{OnFailure, Scope};
-use super::journal::Journal;
 use super::ledger::{Ledger, Source};
 use super::policy::Statements;
-use super::step::Started;
 use super::subject::{Origin, State, Subject};
 use super::{Engine, Gap, Remark, Report};
 use crate::package::{Package, PackagePath, measure};
-use crate::plugin::{
-    Answer, Fields, Finding, Identification, Input, Kind, Reply, Unchecked, Verdict,
-};
+use crate::plugin::{Fields, Finding, Identification, Kind, Reply, Unchecked, Verdict};
 use crate::premis::{self, Identifier};
 use crate::profile::Profile;
 use crate::{Error, Result};
@@ -28,7 +25,7 @@ type Destination<'a> = &'a (dyn Fn(&PackagePath) -> Result<PathBuf> + Sync);
 pub(super) struct Work<'a> {
     pub(super) engine: &'a Engine,
     /// The package's METS file, or where it will be.
-    package: &'a Path,
+    pub(super) package: &'a Path,
     /// The package that is added to: an existing one, or the SIP that an AIP continues.
     pub(super) held: Option<&'a Package>,
     pub(super) makes_package: bool,
@@ -40,15 +37,9 @@ pub(super) struct Work<'a> {
     /// For each object, the files that earlier runs made from it.
     pub(super) derivatives: HashMap<Identifier, Vec<usize>>,
     pub(super) statements: Statements,
+    /// Answers that were given before their step's turn, by their questions.
+    pub(super) ahead: HashMap<String, Said>,
     pub(super) ledger: Ledger,
-}
-
-/// What a plugin said of one subject.
-pub(super) struct Said {
-    pub(super) subject: usize,
-    pub(super) key: String,
-    pub(super) time: String,
-    pub(super) answer: Answer<Reply>,
 }
 
 impl<'a> Work<'a> {
@@ -74,6 +65,7 @@ impl<'a> Work<'a> {
                 declared.chain(subjects.iter().map(|subject| &subject.path)),
             ),
             derivatives: Subject::by_source(&subjects),
+            ahead: HashMap::new(),
             statements: Statements::of(held, &subjects),
             ledger: Ledger::new(
                 &engine.implementers,
@@ -239,66 +231,6 @@ impl<'a> Work<'a> {
             let source = Source::digiprov("fixity", EventType::FixityCheck, &Fields::default());
             self.ledger.record(&source, &premis::now(), &subject.damage(), number, subject);
         }
-    }
-
-    fn ask(&self, step: usize, started: &Started, chosen: &[usize]) -> Result<Vec<Said>> {
-        let Engine { journal, progress, steps, .. } = self.engine;
-        let makes_files = matches!(steps[step].spec.plugin.kind(), Kind::Migrator | Kind::Renderer);
-        let (mut heard, mut open) = (Vec::new(), Vec::new());
-        for &subject in chosen {
-            let Subject { input, path, .. } = &self.subjects[subject];
-            let key = Journal::key(self.package, &started.source, input, path.as_bytes());
-            match journal.recall(&key) {
-                Some((time, reply)) => heard.push(Said { subject, key, time, answer: Ok(reply) }),
-                None => open.push((subject, key)),
-            }
-        }
-        // Files of one format stay together, for tools that take one format a call.
-        open.sort_by_key(|&(subject, _)| self.subjects[subject].input.mime());
-        let batch = match started.action.plugin().batch_size() {
-            _ if makes_files => 1,
-            usize::MAX => open.len(),
-            most => most.min(open.len().div_ceil(rayon::current_num_threads())),
-        };
-        progress.begin(&started.source.step, open.len());
-        let call = |batch: &[(usize, String)]| {
-            Error::unless_interrupted()?;
-            let inputs: Vec<Input> =
-                batch.iter().map(|&(subject, _)| self.input_for(step, subject)).collect();
-            let scratch =
-                batch.iter().filter(|_| makes_files).map(|(_, key)| journal.prepare_outputs(key));
-            let answers = started.action.call(&inputs, &scratch.collect::<Result<Vec<_>>>()?);
-            // A tool that was stopped by Ctrl-C has given no answer.
-            Error::unless_interrupted()?;
-            let time = premis::now();
-            progress.advance(batch.len());
-            let said = |((subject, key), answer): ((usize, String), Answer<Reply>)| {
-                answer.iter().for_each(|reply| journal.note(&key, &time, reply));
-                Said { subject, key, time: time.clone(), answer }
-            };
-            Ok(batch.iter().cloned().zip(answers).map(said).collect::<Vec<_>>())
-        };
-        let batches: Vec<_> =
-            open.par_chunks(batch.max(1)).with_max_len(1).map(call).collect::<Result<_>>()?;
-        heard.extend(batches.into_iter().flatten());
-        heard.sort_by_key(|said| said.subject);
-        Ok(heard)
-    }
-
-    /// A renderer also gets the file that a derivative was made from.
-    fn input_for(&self, step: usize, number: usize) -> Input {
-        let mut input = self.subjects[number].input.clone();
-        if self.engine.steps[step].spec.plugin.kind() == Kind::Renderer
-            && let Some(source) =
-                self.subjects[number].object.related(RelationshipSubType::HasSource).next()
-        {
-            let source = self
-                .subjects
-                .iter()
-                .find(|other| other.object.identifier == *source && other.state == State::Intact);
-            input.source = source.map(|source| Box::new(source.input.clone()));
-        }
-        input
     }
 
     fn hear(&mut self, step: usize, source: &Source, said: Said) -> Result<()> {

@@ -1,5 +1,6 @@
 use chrono::NaiveDate;
 use clap::Args;
+use digiprov_core::package::PackageFile;
 use digiprov_core::premis::Event;
 use digiprov_core::vocabularies::{EventType, Outcome};
 use digiprov_core::{Error, Result};
@@ -72,7 +73,7 @@ impl Filter {
             .files()
             .iter()
             .filter(|_| !self.file.is_empty())
-            .map(|file| file.name())
+            .map(PackageFile::name)
             .collect();
         let is_known = |wanted: &&String| {
             history.names.values().chain(&declared).any(|file| names(wanted, file))

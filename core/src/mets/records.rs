@@ -81,7 +81,7 @@ impl SectionReader<'_> {
         {
             self.stated = Some(number.to_owned());
         }
-        if !matches!(name, "object" | "event" | "agent" | "rights") {
+        if !matches!(name, "object" | "event" | "agent" | "rights" | "rightsStatement") {
             return false;
         }
         let Some(version) =
@@ -104,7 +104,7 @@ impl SectionReader<'_> {
     ) -> Result<()> {
         match &*element.name {
             "object" => records.objects.push(self.held(Object::read(element))),
-            "rights" => {
+            "rights" | "rightsStatement" => {
                 records.rights.extend(Rights::read_all(element).map(|rights| self.held(rights)))
             }
             "agent" => {
@@ -113,7 +113,8 @@ impl SectionReader<'_> {
                 }
             }
             "event" => {
-                let event = Event::read(element);
+                let section = Some((self.id.to_owned(), self.offset));
+                let event = Event { section, ..Event::read(element) };
                 match events {
                     Some(receive) => receive(event)?,
                     None if event.is_seal() => records.seals.push(event),

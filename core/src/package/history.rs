@@ -1,3 +1,4 @@
+use std::collections::HashMap;
 use std::io::Write;
 
 use indexmap::IndexMap;
@@ -9,6 +10,29 @@ use crate::premis::{Agent, Category, Event, Identifier, Object, Version};
 use crate::xml::{Element, XSI};
 
 impl Package {
+    /// Like [`Package::for_each_event`]. An event that links to no object, as in Archivematica,
+    /// comes with the numbers of the [`Package::files`] whose `ADMID` leads to it.
+    pub fn for_each_event_with_files(
+        &self,
+        mut receive: impl FnMut(Event, Vec<usize>),
+    ) -> Result<()> {
+        let mut by_link = HashMap::<&str, Vec<usize>>::new();
+        // With nested documents, an ID does not tell which of them is meant.
+        for (number, file) in self.files.iter().enumerate().filter(|_| self.nested.is_empty()) {
+            let links = file.entry.map_or("", |entry| &self.document.files[entry].links);
+            links
+                .split_ascii_whitespace()
+                .for_each(|id| by_link.entry(id).or_default().push(number));
+        }
+        self.for_each_event(|event| {
+            let section = event.section.iter().filter(|_| event.objects.is_empty());
+            let ids = section.flat_map(|(id, offset)| self.document.ids_of(id, *offset));
+            let files = ids.filter_map(|id| by_link.get(id)).flatten().copied().collect();
+            receive(event, files);
+            Ok(())
+        })
+    }
+
     /// Writes the events that `wanted` accepts as a PREMIS 3 document of their own, with their
     /// objects and agents. Records of other systems are restated, without their extensions.
     pub fn write_premis(&self, out: &mut dyn Write, wanted: impl Fn(&Event) -> bool) -> Result<()> {

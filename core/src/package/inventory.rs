@@ -62,6 +62,11 @@ impl PackageFile {
         }
     }
 
+    /// Whether it is in the package as a regular file, with no link on the way to it.
+    pub fn is_present(&self) -> bool {
+        self.presence.is_readable()
+    }
+
     fn describe(&mut self, object: &Object) {
         self.object = Some(object.identifier.clone());
         self.size = self.size.or(object.size);

@@ -136,6 +136,11 @@ impl Package {
         &self.place.root
     }
 
+    /// Its bag's folder if it is in one, else [`Package::folder`].
+    pub fn outermost_folder(&self) -> &Path {
+        self.place.outermost()
+    }
+
     /// Its METS file.
     pub fn mets(&self) -> PathBuf {
         self.place.mets.under(&self.place.root)

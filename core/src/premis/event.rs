@@ -30,6 +30,8 @@ pub struct Event {
     pub agents: Vec<Link>,
     /// To what.
     pub objects: Vec<Link>,
+    /// The ID and offset of the METS section that it was read from.
+    pub(crate) section: Option<(String, u64)>,
 }
 
 impl Event {
@@ -127,6 +129,7 @@ impl Event {
                 .collect(),
             agents: element.all("linkingAgentIdentifier").map(Link::read).collect(),
             objects: element.all("linkingObjectIdentifier").map(Link::read).collect(),
+            section: None,
         }
     }
 

@@ -161,9 +161,10 @@ impl Rights {
         format!("rights statement {} ({})", self.identifier.value, self.basis).replace("  ", " ")
     }
 
-    /// The statements of a `rights` element.
+    /// The statements of a `rights` element, or one that stands alone, as in Archivematica.
     pub(crate) fn read_all(element: &Element) -> impl Iterator<Item = Self> {
-        element.all("rightsStatement").map(|statement| {
+        let alone = (element.name == "rightsStatement").then_some(element);
+        alone.into_iter().chain(element.all("rightsStatement")).map(|statement| {
             let none = Element::default();
             let about = statement
                 .elements()

@@ -9,7 +9,7 @@ use digiprov_core::workflow::{Supplement, XmlRecord};
 use digiprov_core::{Error, Result};
 
 use crate::command::{
-    check, create, export, log, plugins, record, run, shell, sign, submit, tools, verify,
+    check, create, export, log, plugins, record, report, run, shell, sign, submit, tools, verify,
 };
 
 const AFTER_HELP: &str = "\
@@ -71,6 +71,9 @@ pub(crate) enum Command {
     /// Show the history of packages
     #[command(after_help = log::EXAMPLES)]
     Log(log::Log),
+    /// Write a package's verdict and history as one HTML file
+    #[command(after_help = report::EXAMPLES)]
+    Report(report::Report),
     /// Print the default workflow, as a file to start from
     #[command(after_help = "Example:\n  digiprov workflow > ours.toml")]
     Workflow,

@@ -5,6 +5,7 @@ mod command;
 mod config;
 mod registry;
 mod rejection;
+mod report;
 mod scaffold;
 mod secret;
 mod status;

@@ -17,6 +17,7 @@ mod mets;
 mod migrate_epub;
 mod publication;
 mod render;
+mod report;
 mod rights;
 mod run;
 mod servers;

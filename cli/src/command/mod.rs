@@ -6,6 +6,7 @@ pub(crate) mod export;
 pub(crate) mod log;
 pub(crate) mod plugins;
 pub(crate) mod record;
+pub(crate) mod report;
 pub(crate) mod run;
 pub(crate) mod shell;
 pub(crate) mod sign;
@@ -44,6 +45,7 @@ pub(crate) fn run(Arguments { command, global }: Arguments) -> Result<Status> {
         Command::Submit(submit) => submit.run(&context),
         Command::Run(run) => run.run(&context),
         Command::Record(record) => record.run(&context),
+        Command::Report(report) => report.run(&context),
         Command::Verify(verify) => verify.run(&context),
         Command::Log(log) => log.run(&context),
         Command::Completions(completions) => Ok(completions.run()),

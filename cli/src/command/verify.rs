@@ -154,7 +154,7 @@ impl Shown for Verified {
     }
 }
 
-fn damage(seal: &BrokenSeal) -> String {
+pub(crate) fn damage(seal: &BrokenSeal) -> String {
     let listed =
         |verb, ids: &[String]| (!ids.is_empty()).then(|| format!("{verb}: {}", view::some_of(ids)));
     let faults = [

@@ -1,0 +1,94 @@
+//! `report`.
+
+use std::fs::{self, Permissions};
+use std::io::{self, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use digiprov_core::package::Package;
+use digiprov_core::signature::Trust;
+use digiprov_core::{Error, Result, interrupt};
+use serde_json::json;
+
+use super::Context;
+use crate::report;
+use crate::status::Status;
+use crate::view;
+
+pub(crate) const EXAMPLES: &str = "\
+Examples:
+  digiprov report aip -o aip.html
+  digiprov report sip.zip -o sip.html --trust cert.pem    Also check who signed it
+  digiprov report aip -o aip.html --no-verify             From the records alone
+
+The exit status is 0 once the report is written, whatever it says.";
+
+#[derive(Args)]
+pub(crate) struct Report {
+    /// A package's folder or archive, or its METS file
+    package: PathBuf,
+    /// The HTML file to write, outside the package
+    #[arg(long, short, value_name = "FILE.html", value_parser = html_file)]
+    output: PathBuf,
+    /// Do not read the files; the report then says that fixity was not checked
+    #[arg(long, conflicts_with_all = ["trust", "thumbnails"])]
+    no_verify: bool,
+    /// Require a signature by this signer, or under this authority (repeats)
+    #[arg(long, value_name = "CERT")]
+    trust: Vec<PathBuf>,
+    /// The most covers, pages and images to show
+    #[arg(long, value_name = "N", default_value_t = 48)]
+    thumbnails: usize,
+}
+
+impl Report {
+    pub(crate) fn run(&self, context: &Context) -> Result<Status> {
+        let trust = Trust::load(&self.trust)?;
+        let package = Package::open(&self.package)?;
+        let folder = self.folder_outside(&package)?;
+        let verification = (!self.no_verify).then(|| package.verify(&trust)).transpose()?;
+        let thumbnails = if self.no_verify { 0 } else { self.thumbnails };
+        let name = view::path_text(&self.package);
+        let last_name = name.rsplit('/').find(|part| !part.is_empty()).unwrap_or(&name);
+        let page = report::Page::of(&package, last_name, verification.as_ref(), thumbnails)?;
+        write(&page.to_html()?, &folder, &self.output)
+            .map_err(|cause| Error::io("write", &self.output, &cause))?;
+        let (report, verdict) = (view::path_text(&self.output), page.headline());
+        if context.global.json {
+            view::json(&json!({"package": name, "report": report, "verdict": verdict}));
+        } else {
+            view::line(&format!("Wrote {report}: {verdict}"));
+        }
+        Ok(Status::Done)
+    }
+
+    /// The report's folder. In the package, the report would be an undeclared file.
+    fn folder_outside(&self, package: &Package) -> Result<PathBuf> {
+        let named = self.output.parent().filter(|folder| !folder.as_os_str().is_empty());
+        let folder = fs::canonicalize(named.unwrap_or(Path::new(".")))
+            .map_err(|cause| Error::io("write", &self.output, &cause))?;
+        if folder.starts_with(package.outermost_folder()) {
+            let message = "it would be inside the package; name a file in another folder";
+            return Err(Error::usage(message).in_file(&self.output));
+        }
+        Ok(folder)
+    }
+}
+
+/// An older file is replaced, so a slip must not be able to name an archive or a METS.
+fn html_file(text: &str) -> Result<PathBuf, &'static str> {
+    let name = text.to_ascii_lowercase();
+    let is_html = name.ends_with(".html") || name.ends_with(".htm");
+    is_html.then(|| text.into()).ok_or("expected a name that ends in .html")
+}
+
+fn write(html: &str, folder: &Path, path: &Path) -> io::Result<()> {
+    let mut file =
+        tempfile::Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(folder)?;
+    file.write_all(html.as_bytes())?;
+    file.as_file().sync_all()?;
+    interrupt::check()?;
+    file.persist(path)?;
+    Ok(())
+}

@@ -1,0 +1,210 @@
+//! The events, read once, and which of them is each tool's last word on each subject.
+
+use std::collections::{BTreeMap, HashMap};
+
+use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime};
+use digiprov_core::package::Package;
+use digiprov_core::plugin::{Fields, Finding};
+use digiprov_core::premis::{Agent, Event, Identifier, Link};
+use digiprov_core::vocabularies::{EventType, ObjectRole};
+use digiprov_core::{Result, text};
+
+use super::state::State;
+use super::subjects::Subjects;
+
+/// Events that are of no worth without an outcome.
+const CHECKS: [EventType; 4] = [
+    EventType::Validation,
+    EventType::VirusCheck,
+    EventType::FixityCheck,
+    EventType::DigitalSignatureValidation,
+];
+const MAX_NOTE: usize = 400;
+
+/// What one tool does, in whichever version.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Action {
+    pub(super) kind: String,
+    pub(super) tool: String,
+    /// Two steps may run one tool with other options, and neither overrules the other.
+    pub(super) step: Option<String>,
+}
+
+impl Action {
+    pub(super) fn is(&self, kind: EventType) -> bool {
+        self.kind.parse() == Ok(kind)
+    }
+
+    pub(super) fn label(&self) -> &str {
+        match &self.step {
+            _ if self.is(EventType::MessageDigestCalculation) => "checksum",
+            Some(step) => step,
+            None => &self.kind,
+        }
+    }
+}
+
+/// What the report keeps of an event.
+pub(super) struct Record {
+    pub(super) action: usize,
+    /// In UTC, if it can be read.
+    pub(super) time: Option<NaiveDateTime>,
+    pub(super) stated_time: String,
+    pub(super) state: State,
+    /// The tool with its version, or else the first agent.
+    pub(super) by: String,
+    /// Its result, or its notes in prose.
+    pub(super) summary: String,
+    pub(super) findings: Vec<Finding>,
+    pub(super) omitted: usize,
+    pub(super) agents: Vec<Identifier>,
+    /// What it judged. With none, it is about the package.
+    pub(super) subjects: Vec<usize>,
+    /// What it made of them.
+    pub(super) made: Vec<usize>,
+    pub(super) is_seal: bool,
+    /// Whether it is known what it is about.
+    is_placed: bool,
+}
+
+pub(super) struct History {
+    /// In order of time.
+    pub(super) records: Vec<Record>,
+    /// In order of first use.
+    pub(super) actions: Vec<Action>,
+    /// For a subject, or for the package, the number of the record that holds for each action.
+    latest: HashMap<Option<usize>, BTreeMap<usize, usize>>,
+}
+
+impl History {
+    pub(super) fn read(package: &Package, subjects: &Subjects<'_>) -> Result<Self> {
+        let mut read = Vec::new();
+        package.for_each_event_with_files(|event, files| {
+            read.push(Record::read(event, files, package, subjects))
+        })?;
+        read.sort_by_key(|(_, record)| record.time);
+        let mut history = Self { records: Vec::new(), actions: Vec::new(), latest: HashMap::new() };
+        let mut numbers = HashMap::new();
+        for (action, record) in read {
+            let action = *numbers.entry(action).or_insert_with_key(|action| {
+                history.actions.push(action.clone());
+                history.actions.len() - 1
+            });
+            history.add(Record { action, ..record });
+        }
+        Ok(history)
+    }
+
+    fn add(&mut self, record: Record) {
+        let whole = record.subjects.is_empty().then_some(None);
+        for subject in record.subjects.iter().copied().map(Some).chain(whole) {
+            let latest = self.latest.entry(subject).or_default();
+            // A fault stands unless this is known to be later, and about the same thing.
+            let stands = latest.get(&record.action).is_some_and(|&held| {
+                let held = &self.records[held];
+                let is_overruled = held.time.is_some() && held.is_placed && record.is_placed;
+                !is_overruled && held.state.needs_attention() && held.state > record.state
+            });
+            if !stands {
+                latest.insert(record.action, self.records.len());
+            }
+        }
+        self.records.push(record);
+    }
+
+    /// Each action's last word on a subject, or with `None` on the package.
+    pub(super) fn latest(&self, subject: Option<usize>) -> impl Iterator<Item = &Record> {
+        let numbers = self.latest.get(&subject).into_iter().flat_map(BTreeMap::values);
+        numbers.map(|&number| &self.records[number])
+    }
+
+    pub(super) fn action(&self, record: &Record) -> &Action {
+        &self.actions[record.action]
+    }
+}
+
+impl Record {
+    fn read(
+        event: Event,
+        files: Vec<usize>,
+        package: &Package,
+        subjects: &Subjects<'_>,
+    ) -> (Action, Self) {
+        let detail = Fields::parse(&event.detail).unwrap_or_default();
+        let agents = || event.agents.iter().filter_map(|link| package.agent(&link.identifier));
+        let agent = agents()
+            .find(|agent| agent.kind.eq_ignore_ascii_case("software"))
+            .or_else(|| agents().next());
+        let (tool, by) = match detail.get("program") {
+            Some(name) => (name, format!("{name} {}", detail.get("version").unwrap_or_default())),
+            None => (agent.map_or("", |a| &a.name), agent.map(Agent::label).unwrap_or_default()),
+        };
+        let kind = event.kind.parse::<EventType>().ok();
+        // Any step may find a file changed, and the fixity step is the one to clear it.
+        let is_fixity = kind == Some(EventType::FixityCheck);
+        let action = Action {
+            kind: kind.map_or_else(|| event.kind.clone(), |kind| kind.to_string()),
+            tool: if is_fixity { String::new() } else { tool.to_owned() },
+            step: detail.get("step").filter(|_| !is_fixity).map(str::to_owned),
+        };
+        let is_check = kind.is_some_and(|kind| CHECKS.contains(&kind));
+        let is_silent = event.stated_outcome.is_empty() && !is_check;
+        let (mut subjects, made) = Self::links(&event.objects, subjects);
+        subjects.extend(files);
+        let names_package = |link: &Link| package.identifier() == Some(&link.identifier.value);
+        let is_placed = !subjects.is_empty() || event.objects.iter().any(names_package);
+        let record = Self {
+            action: 0,
+            time: parse_time(&event.time),
+            state: if is_silent { State::Recorded } else { event.outcome().into() },
+            by: by.trim().to_owned(),
+            summary: summary(&event),
+            findings: event.findings(),
+            omitted: event
+                .result()
+                .get("findings-omitted")
+                .and_then(|n| n.parse().ok())
+                .unwrap_or(0),
+            is_seal: event.is_seal(),
+            is_placed,
+            agents: event.agents.into_iter().map(|link| link.identifier).collect(),
+            stated_time: event.time,
+            subjects,
+            made,
+        };
+        (action, record)
+    }
+
+    fn links(links: &[Link], subjects: &Subjects<'_>) -> (Vec<usize>, Vec<usize>) {
+        let (mut judged, mut made) = (Vec::new(), Vec::new());
+        for link in links {
+            let role = link.role.as_deref().and_then(|role| role.parse().ok());
+            let list = if role == Some(ObjectRole::Outcome) { &mut made } else { &mut judged };
+            list.extend(subjects.find(&link.identifier));
+        }
+        if judged.is_empty() { (made, judged) } else { (judged, made) }
+    }
+
+    /// Its weightiest finding, or else whatever it says.
+    pub(super) fn reason(&self) -> &str {
+        self.findings.first().map_or(&self.summary, |finding| &finding.message)
+    }
+}
+
+fn summary(event: &Event) -> String {
+    if let Some(result) = event.result().get("result") {
+        return result.to_owned();
+    }
+    let is_ours = event.is_seal() || !event.findings().is_empty();
+    let notes = event.notes.iter().filter(|_| !is_ours).flat_map(|note| note.split_whitespace());
+    let notes = notes.take(MAX_NOTE).collect::<Vec<_>>().join(" ");
+    text::shorten(if notes.is_empty() { &event.stated_outcome } else { &notes }, MAX_NOTE).into()
+}
+
+/// A time without a zone is taken for UTC.
+fn parse_time(text: &str) -> Option<NaiveDateTime> {
+    let zoned = DateTime::parse_from_rfc3339(text).ok().map(|time| time.naive_utc());
+    zoned
+        .or_else(|| text.replacen(' ', "T", 1).parse().ok())
+        .or_else(|| text.parse::<NaiveDate>().ok().map(|day| day.and_time(NaiveTime::MIN)))
+}

@@ -1,0 +1,89 @@
+//! The state of fixity, seals and signature, as found now.
+
+use std::collections::HashSet;
+
+use digiprov_core::package::{Package, PackageFile, Seals, Verification};
+use digiprov_core::signature::Certificate;
+use serde::Serialize;
+
+use super::state::{Remark, State};
+use crate::command::verify::damage;
+use crate::view::{count, some_of};
+
+#[derive(Serialize)]
+pub(super) struct Integrity {
+    /// Fixity, seals and signature.
+    pub(super) checks: [Remark; 3],
+    /// What is wrong with the records, or with files that the METS does not list.
+    pub(super) faults: Vec<Remark>,
+    head: Option<String>,
+    signer: Option<Certificate>,
+}
+
+impl Integrity {
+    pub(super) fn of(package: &Package, verification: Option<&Verification>) -> Self {
+        let seals = verification.map_or_else(|| package.seals(), |found| found.seals.clone());
+        let signature = verification.and_then(|found| found.signature.as_ref());
+        let (state, text) = match (verification, signature) {
+            (None, _) => (State::Unchecked, "not checked".to_owned()),
+            (_, None) => (State::Recorded, "not signed".to_owned()),
+            (_, Some(found)) => {
+                (found.status.outcome().into(), format!("{}: {}", found.status, found.detail))
+            }
+        };
+        Self {
+            checks: [fixity(verification), sealing(&seals), Remark::new(state, "Signature", text)],
+            faults: faults(package, verification, &seals),
+            head: seals.head().map(str::to_owned),
+            signer: signature.and_then(|signature| signature.signer.clone()),
+        }
+    }
+}
+
+fn fixity(verification: Option<&Verification>) -> Remark {
+    let Some(Verification { intact, problems, .. }) = verification else {
+        return Remark::new(State::Unknown, "Fixity", "not checked, as no file was read");
+    };
+    let read = format!("{} read and intact", count(*intact, "file"));
+    match problems.iter().map(|problem| State::from(problem.kind.outcome())).max() {
+        None if *intact == 0 => Remark::new(State::Unknown, "Fixity", "there is no file to check"),
+        None => Remark::new(State::Passed, "Fixity", read),
+        Some(state) => {
+            Remark::new(state, "Fixity", format!("{}; {read}", count(problems.len(), "problem")))
+        }
+    }
+}
+
+fn sealing(seals: &Seals) -> Remark {
+    let all = count(seals.digests.len(), "seal");
+    let (state, text) = match (seals.broken.len(), seals.unsealed.len()) {
+        _ if seals.digests.is_empty() => (State::Recorded, "not sealed".to_owned()),
+        (0, 0) => (State::Passed, format!("{all} intact")),
+        (0, added) => (State::Warning, format!("{} unsealed", count(added, "record"))),
+        (broken, _) => (State::Failed, format!("{broken} of {all} broken")),
+    };
+    Remark::new(state, "Seals", text)
+}
+
+fn faults(package: &Package, verification: Option<&Verification>, seals: &Seals) -> Vec<Remark> {
+    let broken = seals.broken.iter().map(|seal| {
+        Remark::new(State::Failed, format!("Seal {} of {}", seal.number, seal.time), damage(seal))
+    });
+    let mut faults: Vec<_> = broken.collect();
+    if !seals.unsealed.is_empty() {
+        let added = format!("added, not by digiprov: {}", some_of(&seals.unsealed));
+        faults.push(Remark::new(State::Warning, "Unsealed records", added));
+    }
+    let Some(verification) = verification else {
+        let unread = package.notices().iter();
+        faults.extend(unread.map(|notice| Remark::new(State::Unknown, "Records", notice)));
+        return faults;
+    };
+    let listed: HashSet<_> = package.files().iter().map(PackageFile::name).collect();
+    let others = verification.problems.iter().filter(|problem| !listed.contains(&problem.file));
+    faults.extend(others.map(|problem| {
+        let text = format!("{}: {}", problem.kind, problem.detail);
+        Remark::new(problem.kind.outcome().into(), &problem.file, text)
+    }));
+    faults
+}

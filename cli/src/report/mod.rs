@@ -1,0 +1,93 @@
+//! The HTML report. These modules work out a [`Page`], and the templates in `page/` set it.
+
+mod files;
+mod formats;
+mod gaps;
+mod history;
+mod html;
+mod integrity;
+mod lineage;
+mod state;
+mod subjects;
+mod thumbnail;
+mod timeline;
+mod verdict;
+
+use chrono::Utc;
+use digiprov_core::package::{Package, Verification};
+use digiprov_core::premis::Rights;
+use digiprov_core::{Result, VERSION};
+use serde::Serialize;
+
+use crate::view::some_of;
+use history::History;
+use subjects::Subjects;
+
+/// All that a report says. Its text is raw, and is escaped as it is set.
+#[derive(Serialize)]
+pub(crate) struct Page<'a> {
+    title: &'a str,
+    identifier: Option<&'a str>,
+    made: String,
+    version: &'static str,
+    bytes: u64,
+    events: usize,
+    verdict: verdict::Verdict,
+    integrity: integrity::Integrity,
+    timeline: Vec<timeline::Day>,
+    columns: Vec<files::Column>,
+    files: Vec<files::File>,
+    gallery: thumbnail::Gallery,
+    formats: Vec<formats::Share>,
+    agents: Vec<timeline::Participant>,
+    rights: Vec<Statement<'a>>,
+}
+
+#[derive(Serialize)]
+struct Statement<'a> {
+    #[serde(flatten)]
+    rights: &'a Rights,
+    /// Empty if it is about the whole package.
+    files: String,
+}
+
+impl<'a> Page<'a> {
+    /// `name` is the title of a package that has none.
+    pub(crate) fn of(
+        package: &'a Package,
+        name: &'a str,
+        verification: Option<&Verification>,
+        thumbnails: usize,
+    ) -> Result<Self> {
+        let subjects = Subjects::of(package);
+        let history = History::read(package, &subjects)?;
+        let integrity = integrity::Integrity::of(package, verification);
+        let files = files::describe(package, &subjects, &history, verification);
+        let statement = |(rights, files): (&'a Rights, Vec<usize>)| {
+            let names: Vec<_> = files.iter().map(|&file| subjects[file].name.clone()).collect();
+            Statement { rights, files: some_of(&names) }
+        };
+        let sizes = package.files().iter().filter_map(|file| file.size);
+        Ok(Self {
+            title: package.title().filter(|title| !title.trim().is_empty()).unwrap_or(name),
+            identifier: package.identifier(),
+            made: Utc::now().format("%Y-%m-%d %H:%M UTC").to_string(),
+            version: VERSION,
+            bytes: sizes.fold(0, u64::saturating_add),
+            events: history.records.len(),
+            verdict: verdict::Verdict::of(&files, &integrity, &subjects, &history),
+            timeline: timeline::days(&history),
+            agents: timeline::participants(package, &history),
+            gallery: thumbnail::Gallery::of(package, thumbnails),
+            formats: formats::shares(package.files()),
+            rights: package.rights().into_iter().map(statement).collect(),
+            columns: files::columns(&files, &history),
+            integrity,
+            files,
+        })
+    }
+
+    pub(crate) fn headline(&self) -> &str {
+        &self.verdict.headline
+    }
+}

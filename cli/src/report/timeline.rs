@@ -1,0 +1,107 @@
+//! Who did what and when, with like events told as one.
+
+use std::collections::{BTreeMap, HashMap};
+
+use digiprov_core::package::Package;
+use digiprov_core::premis::Agent;
+use serde::Serialize;
+
+use super::history::{History, Record};
+use super::state::State;
+
+#[derive(Serialize)]
+pub(super) struct Day {
+    date: Option<String>,
+    entries: Vec<Entry>,
+}
+
+/// The events of one action and tool, on one day and under one seal.
+#[derive(Serialize)]
+struct Entry {
+    from: String,
+    to: String,
+    kind: String,
+    by: String,
+    events: usize,
+    /// How many files and resources came out in each state, or events if about the package.
+    tally: Vec<(State, usize)>,
+    /// What a lone event about the package says.
+    summary: Option<String>,
+    is_seal: bool,
+}
+
+#[derive(Serialize)]
+pub(super) struct Participant {
+    #[serde(flatten)]
+    agent: Agent,
+    events: usize,
+}
+
+pub(super) fn days(history: &History) -> Vec<Day> {
+    let date = |record: &Record| record.time.map(|time| time.date());
+    let days = history.records.chunk_by(|a, b| date(a) == date(b)).map(|records| {
+        let commits = records.split_inclusive(|record| record.is_seal);
+        Day {
+            date: date(&records[0]).map(|date| date.format("%-d %B %Y").to_string()),
+            entries: commits.flat_map(groups).map(|group| Entry::of(&group, history)).collect(),
+        }
+    });
+    days.collect()
+}
+
+/// Like records together, in order of first appearance.
+fn groups(records: &[Record]) -> Vec<Vec<&Record>> {
+    let (mut groups, mut positions) = (Vec::<Vec<_>>::new(), HashMap::new());
+    for record in records {
+        let position =
+            *positions.entry((record.action, &record.by, record.is_seal)).or_insert(groups.len());
+        match groups.get_mut(position) {
+            Some(group) => group.push(record),
+            None => groups.push(vec![record]),
+        }
+    }
+    groups
+}
+
+impl Entry {
+    fn of(group: &[&Record], history: &History) -> Self {
+        let (first, last) = (group[0], group[group.len() - 1]);
+        let clock = |record: &Record| {
+            let time = record.time.map(|time| time.format("%H:%M:%S").to_string());
+            time.unwrap_or_else(|| record.stated_time.clone())
+        };
+        let mut tally = BTreeMap::<State, usize>::new();
+        for record in group {
+            *tally.entry(record.state).or_default() += record.subjects.len().max(1);
+        }
+        let action = history.action(first);
+        Self {
+            from: clock(first),
+            to: clock(last),
+            kind: action.kind.clone(),
+            by: first.by.clone(),
+            events: group.len(),
+            tally: tally.into_iter().rev().collect(),
+            summary: (group.len() == 1 && first.subjects.is_empty()).then(|| first.summary.clone()),
+            is_seal: first.is_seal,
+        }
+    }
+}
+
+/// The agents that events name. One that has no record is shown by its identifier.
+pub(super) fn participants(package: &Package, history: &History) -> Vec<Participant> {
+    let mut counts = HashMap::<_, usize>::new();
+    for identifier in history.records.iter().flat_map(|record| &record.agents) {
+        *counts.entry(identifier).or_default() += 1;
+    }
+    let participant = |(identifier, events)| {
+        let mut agent = package.agent(identifier).cloned().unwrap_or_default();
+        agent.identifier.clone_from(identifier);
+        Participant { agent, events }
+    };
+    let mut all: Vec<_> = counts.into_iter().map(participant).collect();
+    all.sort_by_cached_key(|Participant { agent, .. }| {
+        (agent.label().to_lowercase(), agent.identifier.value.clone())
+    });
+    all
+}

@@ -6,6 +6,7 @@ mod config;
 mod mail;
 mod registry;
 mod rejection;
+mod report;
 mod scaffold;
 mod secret;
 mod status;

@@ -186,3 +186,14 @@ fn an_installed_package_does_the_main_job() {
         .exits(0)
         .says("agreement");
 }
+
+#[test]
+fn an_event_that_only_an_admid_ties_to_its_file_is_shown_with_that_file() {
+    let lab = lab();
+    let xml = lab.read("aip/mets.xml");
+    let (before, event) = xml.split_once("appraisal").unwrap();
+    let (start, end) = ("<premis:linkingObjectIdentifier>", "</premis:linkingObjectIdentifier>");
+    let unlinked = [event.split_once(start).unwrap().0, event.split_once(end).unwrap().1].concat();
+    lab.write("aip/mets.xml", format!("{before}appraisal{unlinked}"));
+    lab.run("log aip --type appraisal --file beacon.gif").exits(0).says("data/pictures/beacon.gif");
+}

@@ -6,16 +6,33 @@ use indexmap::IndexMap;
 use super::Package;
 use crate::Result;
 use crate::error::IoContext;
-use crate::premis::{Agent, Category, Event, Identifier, Object, Version};
+use crate::premis::{Agent, Category, Event, Identifier, Link, Object, Version};
 use crate::xml::{Element, XSI};
 
 impl Package {
-    /// Like [`Package::for_each_event`]. An event that links to no object, as in Archivematica,
-    /// comes with the numbers of the [`Package::files`] whose `ADMID` leads to it.
+    /// Reads its events one by one, in the order in which they are stored. An event that links to no
+    /// object, as in Archivematica, is given links to the files whose `ADMID` leads to it.
+    pub fn for_each_event(&self, mut receive: impl FnMut(Event) -> Result<()>) -> Result<()> {
+        self.read_events(|mut event, files| {
+            let objects = files.into_iter().filter_map(|file| self.files[file].object.clone());
+            event.objects.extend(objects.map(|object| Link::new(object, None)));
+            receive(event)
+        })
+    }
+
+    /// The same, for files that may have no object to link to: such an event is left as it is, and
+    /// comes with the numbers of those [`Package::files`].
     pub fn for_each_event_with_files(
         &self,
         mut receive: impl FnMut(Event, Vec<usize>),
     ) -> Result<()> {
+        self.read_events(|event, files| {
+            receive(event, files);
+            Ok(())
+        })
+    }
+
+    fn read_events(&self, mut receive: impl FnMut(Event, Vec<usize>) -> Result<()>) -> Result<()> {
         let mut by_link = HashMap::<&str, Vec<usize>>::new();
         // With nested documents, an ID does not tell which of them is meant.
         for (number, file) in self.files.iter().enumerate().filter(|_| self.nested.is_empty()) {
@@ -24,13 +41,13 @@ impl Package {
                 .split_ascii_whitespace()
                 .for_each(|id| by_link.entry(id).or_default().push(number));
         }
-        self.for_each_event(|event| {
+        let mut link = |event: Event| {
             let section = event.section.iter().filter(|_| event.objects.is_empty());
             let ids = section.flat_map(|(id, offset)| self.document.ids_of(id, *offset));
             let files = ids.filter_map(|id| by_link.get(id)).flatten().copied().collect();
-            receive(event, files);
-            Ok(())
-        })
+            receive(event, files)
+        };
+        super::Inventory::read(&self.place, Some(&mut link)).map(drop)
     }
 
     /// Writes the events that `wanted` accepts as a PREMIS 3 document of their own, with their

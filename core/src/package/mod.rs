@@ -43,7 +43,7 @@ pub(crate) use workspace::{Workspace, remove_tree};
 
 use crate::mets::Document;
 pub use crate::mets::{BrokenSeal, Seals};
-use crate::premis::{Agent, Event, Identifier, Object};
+use crate::premis::{Agent, Identifier, Object};
 use crate::{Error, Result};
 
 /// The name of the METS file in a package that digiprov makes.
@@ -175,11 +175,6 @@ impl Package {
     /// An agent.
     pub fn agent(&self, identifier: &Identifier) -> Option<&Agent> {
         self.documents().find_map(|document| document.records.agents.get(&identifier.value))
-    }
-
-    /// Reads its events one by one, in the order in which they are stored.
-    pub fn for_each_event(&self, mut receive: impl FnMut(Event) -> Result<()>) -> Result<()> {
-        Inventory::read(&self.place, Some(&mut receive)).map(drop)
     }
 
     /// Checks its seals.

@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 use std::fs::{self, File};
-use std::io::Write;
+use std::io::{BufReader, Write};
 use std::ops::Range;
 use std::path::Path;
 
-use digiprov_epub::{Cause, media_type};
+use digiprov_epub::{Epub, media_type};
 use digiprov_vocabularies::{EventType, Outcome, RelationshipSubType, RelationshipType};
 use rayon::prelude::*;
 
@@ -15,7 +15,7 @@ use super::ledger::Source;
 use super::subject::{Origin, State, Subject};
 use super::work::Work;
 use crate::error::IoContext;
-use crate::package::{self, Parts};
+use crate::package::{self, Measurement, Parts};
 use crate::plugin::{Fields, Finding, Format, Verdict};
 use crate::premis::{self, Relationship};
 use crate::profile::Profile;
@@ -147,25 +147,7 @@ impl Work<'_> {
                 part.input.format = Some(Format::new(stated.unwrap_or(Format::UNKNOWN_MIME)));
                 (part.halted, part.object.composition_level) = (true, u32::from(!is_marker));
             }
-            let mut copy = File::create(&part.input.path).trying_to("write", &part.input.path)?;
-            let mut written = Ok(());
-            let keep = |piece: &[u8]| {
-                copy.write_all(piece).inspect_err(|cause| {
-                    written = Err(Error::io("unpack", &container.input.path, cause))
-                })
-            };
-            let measured = match epub.read(&entry.name) {
-                Ok(reader) => {
-                    package::measure_stream(reader, &part.algorithms(&self.engine.algorithms), keep)
-                        .map_err(|cause| cause.to_string())
-                }
-                Err(error) if matches!(error.cause, Cause::Password) => {
-                    Err("it has a password".to_owned())
-                }
-                Err(error) => Err(error.cause.to_string()),
-            };
-            written.and_then(|()| Error::unless_interrupted())?;
-            match measured {
+            match self.extract(&mut epub, &entry.name, &part)? {
                 Ok(measurement) => {
                     part.take_measurement(measurement);
                     parts.push(part);
@@ -186,6 +168,30 @@ impl Work<'_> {
         let verdict = Verdict::new(Outcome::Unknown)
             .with_detail("result", "Not every resource could be read");
         Ok((parts, (!findings.is_empty()).then(|| verdict.with_findings(findings))))
+    }
+}
+
+impl Work<'_> {
+    /// Writes a resource out and measures it. The inner error is the book's fault, the outer the disk's.
+    fn extract(
+        &self,
+        epub: &mut Epub<BufReader<File>>,
+        name: &str,
+        part: &Subject,
+    ) -> Result<Result<Measurement, String>> {
+        let path = &part.input.path;
+        let mut copy = File::create(path).trying_to("write", path)?;
+        let mut written = Ok(());
+        let keep = |piece: &[u8]| {
+            copy.write_all(piece)
+                .inspect_err(|cause| written = Err(Error::io("write", path, cause)))
+        };
+        let algorithms = part.algorithms(&self.engine.algorithms);
+        let reader = epub.read(name).map_err(|error| error.cause.to_string());
+        let measured = reader.and_then(|reader| {
+            package::measure_stream(reader, &algorithms, keep).map_err(|cause| cause.to_string())
+        });
+        written.and_then(|()| Error::unless_interrupted()).map(|()| measured)
     }
 }
 

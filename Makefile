@@ -1,7 +1,7 @@
 # What the build and the default chain need, and what the tests need besides.
 BUILD_PACKAGES = build-essential libssl-dev pkg-config
 PACKAGES = $(BUILD_PACKAGES) clamav default-jdk-headless maven
-TEST_PACKAGES = bsdutils clamav-daemon file ghostscript libnss-wrapper libxml2-utils openssh-server openssl qpdf unzip vsftpd zip
+TEST_PACKAGES = bsdutils clamav-daemon ffmpeg file ghostscript libnss-wrapper libxml2-utils openssh-server openssl qpdf unzip vsftpd zip
 RENDER_PACKAGES = chromium fonts-dejavu-core poppler-utils
 # Debian's npm conflicts with a Node.js from elsewhere.
 NODE_PACKAGES = $(if $(shell command -v node),,nodejs) $(if $(shell command -v npm),,npm)

@@ -2,6 +2,7 @@
 
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 
 use clap::{Args, Parser, Subcommand};
 use digiprov_core::plugin::Software;
@@ -214,6 +215,12 @@ pub(crate) struct Signing {
 
 pub(crate) fn name(text: &str) -> Result<String, &'static str> {
     Some(text.trim().to_owned()).filter(|name| !name.is_empty()).ok_or("it is empty")
+}
+
+/// `FILE=VALUE`.
+pub(crate) fn about_file<T: FromStr<Err: ToString>>(text: &str) -> Result<(PathBuf, T), String> {
+    let (file, value) = text.rsplit_once('=').ok_or("expected a file, `=` and a value")?;
+    Ok((file.into(), value.parse().map_err(|why: T::Err| why.to_string())?))
 }
 
 pub(crate) fn program(text: &str) -> Result<Software, &'static str> {

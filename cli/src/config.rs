@@ -6,6 +6,7 @@ use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
 use digiprov_core::plugin::{Fields, Registry};
+use digiprov_core::profile::Profile;
 use digiprov_core::workflow::{Isni, OptionTable};
 use digiprov_core::{Result, TomlFile};
 use serde::Deserialize;
@@ -22,6 +23,9 @@ pub(crate) struct Config {
     _version: Option<u32>,
     pub(crate) creator: Option<String>,
     pub(crate) creator_isni: Option<Isni>,
+    /// The profile of `pack`.
+    pub(crate) profile: Option<Profile>,
+    pub(crate) contract_id: Option<String>,
     pub(crate) operator: Option<String>,
     pub(crate) jobs: Option<NonZero<u16>>,
     pub(crate) workflow: Option<PathBuf>,

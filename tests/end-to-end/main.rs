@@ -7,6 +7,7 @@ mod book;
 mod conformance;
 mod descriptor;
 mod dip;
+mod finnish;
 mod harvard;
 mod ingest;
 mod iso;

@@ -7,7 +7,9 @@ use clap::{Args, ValueEnum};
 use digiprov_core::plugin::Software;
 use digiprov_core::profile::Profile;
 use digiprov_core::signature::Trust;
-use digiprov_core::workflow::{self, Engine, Isni, NewPackage, Options, Plan, Report, Versions};
+use digiprov_core::workflow::{
+    self, Edtf, Engine, Isni, NewPackage, Options, Plan, Report, Versions,
+};
 use digiprov_core::{Error, Result};
 
 use super::Context;
@@ -52,6 +54,18 @@ struct Output {
     /// The ISNI of the creator
     #[arg(long, value_name = "ISNI")]
     creator_isni: Option<Isni>,
+    /// The contract with the archive, for the Finnish profiles
+    #[arg(long, value_name = "URN")]
+    contract_id: Option<String>,
+    /// What ties together the packages of one content, for the Finnish profiles
+    #[arg(long, value_name = "ID", value_parser = args::name)]
+    content_id: Option<String>,
+    /// The Finnish schema catalog, 1.7.2 or 1.8.0 [default: the earlier package's, else 1.8.0]
+    #[arg(long, value_name = "VERSION")]
+    catalog: Option<String>,
+    /// The preservation plan that applies, for the Finnish profiles
+    #[arg(long, value_name = "URN")]
+    preservation_plan: Option<String>,
 }
 
 #[derive(Args)]
@@ -107,6 +121,12 @@ pub(crate) struct Pack {
     /// The ISNI of the submitter
     #[arg(long, value_name = "ISNI", requires = "submitter")]
     submitter_isni: Option<Isni>,
+    /// When a file was made, in EDTF: 2011-05-31, 2011? or 199X (repeats) [default: its modification time]
+    #[arg(long, value_name = "FILE=DATE", value_parser = args::about_file::<Edtf>)]
+    created: Vec<(PathBuf, Edtf)>,
+    /// A file, and the version of it that was made for preservation (repeats)
+    #[arg(long, value_name = "FILE=VERSION", value_parser = args::about_file::<PathBuf>)]
+    normalised: Vec<(PathBuf, PathBuf)>,
     /// The reading system that is recommended for the publications
     #[arg(long, value_name = "'NAME VERSION'", value_parser = args::program)]
     reading_system: Option<Software>,
@@ -186,6 +206,9 @@ impl Pack {
         let mut options = context.signing_options(&self.agents, &self.key)?;
         (options.supplement, options.dry_run) = (self.metadata.read()?, self.steps.dry_run);
         let mut new = self.output.describe(&self.sources, context);
+        options.supplement.created.clone_from(&self.created);
+        options.supplement.normalised.clone_from(&self.normalised);
+        new.profile = new.profile.or(context.config.profile.filter(|_| self.previous.is_none()));
         (new.metadata_only, new.previous) = (self.metadata_only, self.previous.clone());
         new.loose = self.loose;
         new.submitter = self.submitter.clone().map(|name| (name, self.submitter_isni.clone()));
@@ -216,6 +239,9 @@ impl Output {
             (self.profile, self.title.clone(), self.id.clone());
         new.creator_isni =
             self.creator_isni.clone().or_else(|| context.config.creator_isni.clone());
+        new.contract_id = self.contract_id.clone().or_else(|| context.config.contract_id.clone());
+        (new.content_id, new.catalog) = (self.content_id.clone(), self.catalog.clone());
+        new.preservation_plan.clone_from(&self.preservation_plan);
         new
     }
 }

@@ -15,6 +15,12 @@ pub(crate) struct Addition {
     pub(crate) identity: Option<Identity>,
     /// The PREMIS version for a document that has none yet, if not 3.
     pub(crate) premis: Option<Version>,
+    /// Whether each `file` leaves to PREMIS all that PREMIS can say.
+    pub(crate) brief_files: bool,
+    /// Whether the events are gathered in a `structMap` of their own.
+    pub(crate) maps_events: bool,
+    /// The files that a new package describes and does not hold.
+    pub(crate) left_out: Vec<PackagePath>,
     /// Who seals the commit.
     pub(crate) sealed_by: Vec<Link>,
 }
@@ -78,6 +84,8 @@ pub(crate) enum Owner {
     File(usize),
     /// A file of the addition, by its number there.
     NewFile(usize),
+    /// A file of the addition, and one of its streams, by their numbers.
+    Stream(usize, usize),
 }
 
 pub(crate) enum Record {

@@ -10,7 +10,9 @@ use indexmap::IndexMap;
 use super::edits::{Edits, Piece, Rank};
 use super::markup::Markup;
 use super::sealer::{Appended, Sealer, seal_id};
-use super::{Addition, Document, Identity, NewFile, NewSection, Owner, SectionKind, divisions};
+use super::{
+    Addition, Document, Identity, NewFile, NewSection, Owner, Record, SectionKind, divisions,
+};
 use crate::error::IoContext;
 use crate::premis::{self, Version};
 use crate::xml::{Element, Splice};
@@ -30,7 +32,7 @@ pub(crate) fn append(
         ));
     }
     let premis = document.records.version().or(addition.premis).unwrap_or(Version::V3);
-    let markup = Markup { layout, premis, now: premis::now() };
+    let markup = Markup { layout, premis, now: premis::now(), brief_files: addition.brief_files };
     let mut sealer = Sealer::new(document, markup, take(&mut addition.sealed_by));
     if document.refers_to_premis() {
         addition.sections = sealer.move_to_file(addition.sections);
@@ -39,7 +41,10 @@ pub(crate) fn append(
 
     let mut placer =
         Placer { document, stem: &sealer.stem, edits: Edits::default(), links: HashMap::new() };
-    placer.sections(addition.sections);
+    let events = placer.sections(addition.sections);
+    if addition.maps_events {
+        placer.map_events(&events);
+    }
     placer.files(addition.files);
     placer.header(
         addition.identity,
@@ -114,12 +119,14 @@ impl Placer<'_> {
         }
     }
 
-    fn sections(&mut self, sections: Vec<NewSection>) {
+    /// Returns the IDs of the events among them.
+    fn sections(&mut self, sections: Vec<NewSection>) -> Vec<String> {
         let layout = &self.document.layout;
-        let mut descriptions = Vec::new();
+        let (mut descriptions, mut events) = (Vec::new(), Vec::new());
         let mut homes = BTreeMap::<Home, BTreeMap<Rank, Vec<Piece>>>::new();
         for (number, NewSection { record, owners }) in (1..).zip(sections) {
             let id = format!("{}-{}-{number}", record.word(), self.stem);
+            events.extend(matches!(record, Record::Event(_)).then(|| id.clone()));
             let (kind, home) = (record.kind(), self.home(&owners));
             let apart = kind == SectionKind::Descriptive && !layout.version_2;
             for owner in owners {
@@ -152,6 +159,16 @@ impl Placer<'_> {
         for (number, (home, pieces)) in (1..).zip(homes) {
             self.shelve(home, pieces, number);
         }
+        events
+    }
+
+    fn map_events(&mut self, ids: &[String]) {
+        let layout = &self.document.layout;
+        let all = Element::new("div")
+            .attr("TYPE", "Events")
+            .attr(layout.links_attribute(), ids.join(" "));
+        let map = Element::new("structMap").attr("TYPE", "logical").with(all);
+        self.edits.insert(&layout.root, layout.root.end, Rank::Files, vec![Piece::Element(map)]);
     }
 
     fn shelve(&mut self, home: Home, by_rank: BTreeMap<Rank, Vec<Piece>>, number: usize) {
@@ -212,7 +229,12 @@ impl Placer<'_> {
             );
         }
         let mut groups = IndexMap::<_, Vec<_>>::new();
-        for (number, file) in files.into_iter().enumerate() {
+        for (number, mut file) in files.into_iter().enumerate() {
+            for (place, stream) in file.streams.iter_mut().enumerate() {
+                let links = self.links.remove(&Owner::Stream(number, place));
+                let links = links.map(|links| links.administrative);
+                *stream = take(stream).attr_if(layout.links_attribute(), links);
+            }
             let Links { administrative: links, descriptive: descriptions } =
                 self.links.remove(&Owner::NewFile(number)).unwrap_or_default();
             groups.entry(file.group).or_default().push(Piece::File {

@@ -13,6 +13,7 @@ pub(super) struct Markup<'a> {
     pub(super) layout: &'a Layout,
     pub(super) premis: Version,
     pub(super) now: String,
+    pub(super) brief_files: bool,
 }
 
 impl Markup<'_> {
@@ -75,11 +76,12 @@ impl Markup<'_> {
         let checksums =
             file.checksums.iter().filter(|checksum| checksum.algorithm != Algorithm::Sha224);
         let checksum = checksums.max_by_key(|checksum| checksum.algorithm);
-        Element::new("file")
+        let is_exact = |time: &&String| chrono::DateTime::parse_from_rfc3339(time).is_ok();
+        let mut element = Element::new("file")
             .attr("ID", &file.id)
             .attr("MIMETYPE", &file.mime)
             .attr("SIZE", file.size.to_string())
-            .attr_if("CREATED", file.created.as_ref())
+            .attr_if("CREATED", file.created.as_ref().filter(is_exact))
             .attr_if("CHECKSUM", checksum.map(|checksum| &checksum.digest))
             .attr_if("CHECKSUMTYPE", checksum.map(|checksum| checksum.algorithm.label()))
             .attr_if("OWNERID", file.owner_id.as_ref())
@@ -87,7 +89,13 @@ impl Markup<'_> {
             .attr_if(self.layout.links_attribute(), Some(links).filter(|links| !links.is_empty()))
             .attr_if("DMDID", Some(descriptions).filter(|links| !links.is_empty()))
             .with(self.location(&file.href))
-            .with_all(file.streams)
+            .with_all(file.streams);
+        if self.brief_files {
+            element
+                .attributes
+                .retain(|(name, _)| ["ID", "USE", "ADMID", "DMDID"].contains(&&**name));
+        }
+        element
     }
 
     pub(super) fn location(&self, href: &str) -> Element {

@@ -190,6 +190,7 @@ impl Scan {
     fn after_child(&mut self, offset: u64) {
         let layout = &mut self.document.layout;
         let parent = match self.open.last() {
+            Some(Context::Root) => Some(&mut layout.root),
             Some(Context::Header) => layout.header.as_mut().map(|header| &mut header.parent),
             Some(Context::Shelf) => layout.shelves.last_mut().map(|shelf| &mut shelf.parent),
             Some(Context::FileSection) => layout.file_section.as_mut(),

@@ -18,6 +18,8 @@ pub(crate) enum Presence {
     /// Found only under another normal form or reading of its `href`. This is the declared name.
     Renamed(PackagePath),
     Missing,
+    /// It is missing, as the profile allows.
+    LeftOut,
     /// Something else has its name, such as a link.
     Irregular(&'static str),
     /// Its `href` leaves the package.

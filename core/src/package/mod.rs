@@ -44,6 +44,7 @@ pub(crate) use workspace::{Workspace, remove_tree};
 use crate::mets::Document;
 pub use crate::mets::{BrokenSeal, Seals};
 use crate::premis::{Agent, Event, Identifier, Object};
+use crate::profile::Profile;
 use crate::{Error, Result};
 
 /// The name of the METS file in a package that digiprov makes.
@@ -119,7 +120,7 @@ impl Package {
             }
         }
         let document = documents.remove(0);
-        Ok(Self {
+        let mut package = Self {
             place,
             document,
             nested: documents,
@@ -128,7 +129,15 @@ impl Package {
             objects,
             _lock: lock,
             _unpacked: None,
-        })
+        };
+        if Profile::declared_by(&package)
+            .is_some_and(|own| own.rules().is_partial(&package.document))
+        {
+            let missing =
+                package.files.iter_mut().filter(|file| file.presence == Presence::Missing);
+            missing.for_each(|file| file.presence = Presence::LeftOut);
+        }
+        Ok(package)
     }
 
     /// The folder of its METS file.

@@ -111,6 +111,9 @@ impl PackageFile {
                 (ProblemKind::Renamed, format!("the METS spells it {}", declared.href()))
             }
             Presence::Missing => (ProblemKind::Missing, "it is not in the package".to_owned()),
+            Presence::LeftOut => {
+                (ProblemKind::Unchecked, "it is left out, since it was sent before".to_owned())
+            }
             Presence::Irregular(what) => {
                 (ProblemKind::Missing, format!("it is {what}, not a regular file"))
             }

@@ -33,9 +33,15 @@ pub struct Event {
 }
 
 impl Event {
+    /// Marks a success as a warning, where a profile has no such outcome.
+    pub(crate) const WARNING_NOTE: &str = r#"outcome="warning""#;
+
     /// How it ended, in any of the usual spellings. Any other word is no verdict.
     pub fn outcome(&self) -> Outcome {
         match self.stated_outcome.to_lowercase().as_str() {
+            "success" if self.notes.iter().any(|note| note == Self::WARNING_NOTE) => {
+                Outcome::Warning
+            }
             "success" | "successful" | "succeeded" | "pass" | "passed" | "ok" | "positive" => {
                 Outcome::Success
             }

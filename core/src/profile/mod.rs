@@ -1,9 +1,11 @@
 //! Profiles: the rules of one archive or standard for how a package is written.
 
 mod check;
+mod finnish;
 mod harvard;
 mod iso;
 mod layout;
+mod occasion;
 mod schemas;
 
 use std::fmt;
@@ -13,16 +15,18 @@ pub(crate) use check::Inspection;
 pub use check::{Level, Rule, Violation};
 pub use layout::Deposit;
 pub(crate) use layout::Layout;
+pub(crate) use occasion::{Incoming, Occasion};
 pub use schemas::Schemas;
 
-use crate::mets::{self, Addition, NewFile};
-use crate::package::{Package, PackagePath};
+use crate::mets::{self, Addition, Document, NewFile};
+use crate::package::{Package, PackagePath, Problem};
 use crate::workflow::NewPackage;
 use crate::xml::Element;
 use crate::{Error, Result, text};
 
 /// One set of rules for packages.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, serde::Deserialize)]
+#[serde(try_from = "String")]
 pub struct Profile(&'static dyn Rules);
 
 /// What a profile's module provides.
@@ -34,10 +38,38 @@ pub(crate) trait Rules: Sync {
     fn layout(&self) -> Option<&'static dyn Layout> {
         None
     }
+    /// Refuses, before any work, a job that cannot end in a sound package.
+    fn admit(&self, occasion: &Occasion<'_>, _empty_folders: &[PackagePath]) -> Result<()> {
+        let has_terms = occasion.new.is_some_and(|(new, _)| {
+            new.catalog.is_some() || new.content_id.is_some() || new.preservation_plan.is_some()
+        });
+        if has_terms {
+            let name = self.name();
+            let message = format!("{name} has no --catalog, --content-id or --preservation-plan");
+            return Err(Error::usage(message));
+        }
+        Ok(())
+    }
+    /// Whether a SIP has the `OBJID` of the previous one.
+    fn updates_in_place(&self) -> bool {
+        false
+    }
+    /// Whether a package with this document may lack files that the document describes.
+    fn is_partial(&self, _document: &Document) -> bool {
+        false
+    }
+    /// Whether new files are identified before they are copied, and put to [`Rules::refusal`].
+    fn limits_formats(&self) -> bool {
+        false
+    }
+    /// Why a package cannot hold this file.
+    fn refusal(&self, _occasion: &Occasion<'_>, _file: &Incoming<'_>) -> Result<Option<Problem>> {
+        Ok(None)
+    }
     /// A new document, without its files and administrative sections.
     fn skeleton(&self, draft: &Draft<'_>) -> Result<Element>;
     /// Respells what is about to be added, where the profile has its own way.
-    fn shape(&self, _addition: &mut Addition) -> Result<()> {
+    fn shape(&self, _addition: &mut Addition, _occasion: &Occasion<'_>) -> Result<()> {
         Ok(())
     }
     /// Whether each resource inside an EPUB gets an object.
@@ -67,6 +99,7 @@ impl PackageType {
 
 /// What a new package's skeleton is made from.
 pub(crate) struct Draft<'a> {
+    pub(crate) occasion: &'a Occasion<'a>,
     pub(crate) new: &'a NewPackage,
     pub(crate) objid: &'a str,
     pub(crate) package_type: PackageType,
@@ -89,7 +122,12 @@ impl Draft<'_> {
 
 impl Profile {
     /// Every profile, the default first.
-    pub const ALL: &[Self] = &[Self(&iso::Iso22424), Self(&harvard::HarvardEjar)];
+    pub const ALL: &[Self] = &[
+        Self(&iso::Iso22424),
+        Self(&finnish::CULTURAL_HERITAGE),
+        Self(&finnish::RESEARCH_DATA),
+        Self(&harvard::HarvardEjar),
+    ];
 
     /// Its name, as `--profile` takes it.
     pub fn name(self) -> &'static str {
@@ -120,6 +158,14 @@ impl FromStr for Profile {
             let likely = text::suggest(name, Self::ALL.iter().map(|profile| profile.name()));
             Error::usage(format!("there is no profile `{name}`; {likely}"))
         })
+    }
+}
+
+impl TryFrom<String> for Profile {
+    type Error = Error;
+
+    fn try_from(name: String) -> Result<Self> {
+        name.parse()
     }
 }
 

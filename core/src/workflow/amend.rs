@@ -6,6 +6,7 @@ use super::subject::Subject;
 use super::work::Work;
 use super::{Engine, Report};
 use crate::package::{Change, Package, PackagePath, SIGNATURE};
+use crate::profile::Occasion;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -70,6 +71,8 @@ impl Engine {
                 (Subject::all_in(&package, package.folder()), self.workspace.scratch()?);
             let mut work =
                 Work::new(self, &mets, Some(&package), subjects, &destination, scratch.path());
+            let occasion = Occasion { options: &self.options, new: None, held: Some(&package), earlier: None, scratch: scratch.path() };
+            work.profile.rules().admit(&occasion, &[])?;
             work.supplement()?;
             work.read_sidecars(false)?;
             if self.options.dry_run {
@@ -90,7 +93,7 @@ impl Engine {
             }
             self.progress.begin("commit", 0);
             let mut addition = ledger.into_addition(subjects, Some(&package));
-            profile.rules().shape(&mut addition)?;
+            profile.rules().shape(&mut addition, &occasion)?;
             report.seal = Some(change.append(addition)?);
             match signer {
                 Some(signer) => change.sign(signer)?,

@@ -15,7 +15,7 @@ use crate::mets::{self, Addition, Document, Identity, Record};
 use crate::package::{self, ArchiveFormat, METS, Package, PackagePath, SIGNATURE};
 use crate::plugin::{Fields, Verdict};
 use crate::premis::{self, Category, Identifier, Object};
-use crate::profile::{Draft, PackageType};
+use crate::profile::{Draft, Occasion, PackageType};
 use crate::xml::Element;
 use crate::{Error, Result, text};
 
@@ -33,6 +33,8 @@ pub(super) struct Building<'a> {
     /// Where it is until it is whole.
     pub(super) folder: PathBuf,
     pub(super) empty_folders: Vec<PackagePath>,
+    /// The previous package of a SIP, or the source of a DIP.
+    pub(super) earlier: Option<&'a Package>,
 }
 
 impl<'a> Building<'a> {
@@ -73,8 +75,32 @@ impl<'a> Building<'a> {
                 mets,
                 folder,
                 empty_folders: Vec::new(),
+                earlier: None,
             })
         })
+    }
+
+    /// Takes the `OBJID` of the previous package, if there is one.
+    pub(super) fn keep_identifier(&mut self) -> Result<()> {
+        let Some(objid) = self.earlier.and_then(Package::identifier) else { return Ok(()) };
+        if self.new.identifier.as_ref().is_some_and(|asked| asked != objid) {
+            return Err(Error::usage(format!(
+                "an update keeps the identifier {objid}; leave out --id"
+            )));
+        }
+        objid.clone_into(&mut self.objid);
+        Ok(())
+    }
+
+    /// What the profile is told of it.
+    pub(super) fn occasion<'w>(&'w self, work: &Work<'w>) -> Occasion<'w> {
+        Occasion {
+            options: &self.engine.options,
+            new: Some((self.new, self.package_type)),
+            held: work.held,
+            earlier: self.earlier,
+            scratch: work.scratch,
+        }
     }
 
     /// Where to write a file of the package.
@@ -147,38 +173,33 @@ impl<'a> Building<'a> {
     }
 
     /// Writes the METS, as a new document or as the SIP's continued, and puts the package in place.
-    pub(super) fn finish(&self, mut work: Work<'_>, mut report: Report) -> Result<Report> {
+    pub(super) fn finish<'w>(&'w self, mut work: Work<'w>, mut report: Report) -> Result<Report> {
         self.new.identifier.iter().try_for_each(|given| work.refuse_as_objid(given))?;
         self.engine.progress.begin("commit", 0);
         let signer = self.engine.options.signer.as_ref();
         signer.iter().for_each(|signer| work.ledger.record_signing(signer, Some(&self.objid)));
-        let (sip, profile) = (work.held, work.profile);
+        let (sip, profile, occasion) = (work.held, work.profile, self.occasion(&work));
         let mut addition = work.ledger.into_addition(work.subjects, sip);
-        if self.new.metadata_only {
+        addition.identity = sip.map(|sip| {
+            let earlier =
+                sip.identifier().map(|own| Element::leaf("altRecordID", own).attr("TYPE", "SIP"));
+            let (objid, package_type) = (self.objid.clone(), self.package_type.label());
+            Identity { objid, package_type, status: None, header: Vec::from_iter(earlier) }
+        });
+        profile.rules().shape(&mut addition, &occasion)?;
+        addition.left_out.iter().try_for_each(|path| self.take_out(path))?;
+        if self.new.metadata_only && addition.left_out.is_empty() {
             let files = addition.leave_out_files();
             let paths = files.iter().map(|file| &file.path).chain(&self.empty_folders);
             let tops: BTreeSet<_> = paths.filter_map(|path| path.names().next()).collect();
             tops.into_iter()
                 .for_each(|top| package::remove_tree(&PackagePath::of(top).under(&self.folder)));
         }
-        profile.rules().shape(&mut addition)?;
         let skeleton;
         let document = match sip {
-            Some(sip) => {
-                let earlier = sip
-                    .identifier()
-                    .map(|earlier| Element::leaf("altRecordID", earlier).attr("TYPE", "SIP"));
-                let (objid, package_type) = (self.objid.clone(), self.package_type.label());
-                addition.identity = Some(Identity {
-                    objid,
-                    package_type,
-                    status: None,
-                    header: Vec::from_iter(earlier),
-                });
-                &sip.document
-            }
+            Some(sip) => &sip.document,
             None => {
-                skeleton = self.skeleton(profile, &addition)?;
+                skeleton = self.skeleton(profile, &addition, &occasion)?;
                 &skeleton
             }
         };
@@ -201,7 +222,21 @@ impl<'a> Building<'a> {
         archive.write(&self.folder, None, &file).map(|()| file)
     }
 
-    fn skeleton(&self, profile: crate::profile::Profile, addition: &Addition) -> Result<Document> {
+    /// Removes a file that was copied in, and the folders that it leaves empty.
+    fn take_out(&self, path: &PackagePath) -> Result<()> {
+        let file = path.under(&self.folder);
+        fs::remove_file(&file).trying_to("remove", &file)?;
+        let mut folders = file.ancestors().skip(1).take_while(|folder| *folder != self.folder);
+        folders.find(|folder| fs::remove_dir(folder).is_err());
+        Ok(())
+    }
+
+    fn skeleton(
+        &self,
+        profile: crate::profile::Profile,
+        addition: &Addition,
+        occasion: &Occasion<'_>,
+    ) -> Result<Document> {
         let mut publications = addition.files.iter().filter_map(|file| file.publication.as_ref());
         let only = publications.next().filter(|first| {
             publications.all(|other| other.number == first.number)
@@ -221,8 +256,8 @@ impl<'a> Building<'a> {
                 .into_owned(),
             )
         };
-        let previous = self.new.previous.as_deref().map(Package::open).transpose()?;
         let draft = Draft {
+            occasion,
             new: self.new,
             objid: &self.objid,
             package_type: self.package_type,
@@ -233,7 +268,7 @@ impl<'a> Building<'a> {
                 .or_else(first_name)
                 .unwrap_or_default(),
             creator: self.engine.options.creator.as_deref(),
-            previous: previous.as_ref(),
+            previous: self.earlier.filter(|_| self.package_type != PackageType::Dip),
             files: &addition.files,
             empty_folders: if self.new.metadata_only { &[] } else { &self.empty_folders },
         };

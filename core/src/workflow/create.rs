@@ -30,7 +30,10 @@ impl Engine {
         })
     }
 
-    fn create(&self, mut building: Building<'_>) -> Result<Report> {
+    fn create(&self, building: Building<'_>) -> Result<Report> {
+        let previous = building.new.previous.as_deref().map(Package::open).transpose()?;
+        let mut building: Building<'_> = building;
+        building.earlier = previous.as_ref();
         let (new, is_ingest) = (building.new, building.package_type == PackageType::Aip);
         let mut deposit = if is_ingest { Deposit::handed_in(new, &self.workspace)? } else { None };
         let Submission { sip, delivery, unpacking } = match &mut deposit {
@@ -40,7 +43,8 @@ impl Engine {
         building.title = building.title.or_else(|| deposit.as_ref()?.reading.title.clone());
         let (sip, mut problems) = (sip.as_ref(), delivery.problems);
         let named = new.profile.filter(|_| deposit.is_none());
-        let profile = named.or_else(|| Profile::declared_by(sip?)).unwrap_or_default();
+        let profile =
+            named.or_else(|| Profile::declared_by(sip.or(building.earlier)?)).unwrap_or_default();
         if let Some(sip) = sip.filter(|_| new.metadata_only) {
             return Err(
                 Error::usage("a SIP is ingested whole, not as metadata only").in_file(sip.folder())
@@ -57,6 +61,9 @@ impl Engine {
             .map(str::to_owned)
             .or_else(|| deposit.as_ref()?.reading.identifier.clone());
         let signature = Signature::of(sip, &self.options.trust)?.map(|found| found.verdict());
+        if profile.rules().updates_in_place() {
+            building.keep_identifier()?;
+        }
         building.empty_folders = delivery.empty_folders;
         let destination = |path: &PackagePath| building.place(path);
         let scratch = self.workspace.scratch()?;
@@ -74,8 +81,12 @@ impl Engine {
             building.record_receipt(&mut work, EventType::DigitalSignatureValidation, verdict);
         }
         work.ledger.report.attention.extend(signature.as_ref().and_then(signing::remark));
+        let occasion = building.occasion(&work);
+        profile.rules().admit(&occasion, &building.empty_folders)?;
         work.supplement()?;
         work.read_sidecars(!new.loose)?;
+        let refusals = work.screen(&occasion)?;
+        work.ledger.report.problems.extend(refusals);
         if !matches!(work.ledger.report.outcome(), Outcome::Success | Outcome::Warning) {
             return Ok(Report {
                 identifier: source_identifier,
@@ -95,6 +106,8 @@ impl Engine {
             return Ok(Report { identifier: source_identifier, ..work.take_report() });
         }
         work.describe_publications(new.reading_system.as_ref());
+        // What the user says of a book wins over what it says of itself.
+        work.date_files()?;
         let report = work.take_report();
         building.record(&mut work, sip, &self.verdict_on_making(&report, building.package_type));
         building.finish(work, report)

@@ -51,6 +51,7 @@ impl Engine {
             let (subjects, withheld) = choose(&aip, all, versions, &statements)?;
             let mut subjects = relocate(subjects, &aip, &building);
             building.empty_folders = Listing::of(aip.folder())?.empty_folders;
+            building.earlier = Some(&aip);
             let destination = |path: &PackagePath| building.place(path);
             let scratch = self.workspace.scratch()?;
             if new.metadata_only {
@@ -59,6 +60,7 @@ impl Engine {
             let mut work =
                 Work::new(self, &building.mets, None, subjects, &destination, scratch.path());
             work.profile = new.profile.or_else(|| Profile::declared_by(&aip)).unwrap_or_default();
+            work.profile.rules().admit(&building.occasion(&work), &building.empty_folders)?;
             building.copy_in(&mut work.subjects)?;
             work.reject_damage();
             work.ledger.report.attention.extend(withheld.iter().cloned());

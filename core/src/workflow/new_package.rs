@@ -35,6 +35,14 @@ pub struct NewPackage {
     pub previous: Option<PathBuf>,
     /// The reading system that is recommended for its publications.
     pub reading_system: Option<Software>,
+    /// The contract with the archive, for a profile that names one.
+    pub contract_id: Option<String>,
+    /// What ties it to other packages of the same content.
+    pub content_id: Option<String>,
+    /// The version of the archive's schemas to write for. By default, the newest.
+    pub catalog: Option<String>,
+    /// The URN of the preservation plan that applies to it.
+    pub preservation_plan: Option<String>,
 }
 
 /// What a SIP is to one that was sent before (ISO/IEC TS 22424-2, 6.3 and 6.9.3).

@@ -293,7 +293,7 @@ fn refusal(code: &str, message: String) -> Verdict {
 }
 
 impl Subject {
-    fn has_usage(&self, mark: &str) -> bool {
+    pub(super) fn has_usage(&self, mark: &str) -> bool {
         self.usage.as_deref().is_some_and(|usage| usage.trim().ends_with(mark))
     }
 }

@@ -2,14 +2,19 @@
 
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 
-use digiprov_vocabularies::Algorithm;
+use digiprov_vocabularies::{
+    Algorithm, EventType, ObjectRole, Outcome, RelationshipSubType, RelationshipType,
+};
 
+use super::ledger::Source;
 use super::subject::Subject;
 use super::work::Work;
 use crate::mets::{Record, SectionKind, typed};
 use crate::package::{self, PackagePath};
-use crate::premis::Rights;
+use crate::plugin::{Fields, Verdict};
+use crate::premis::{self, Relationship, Rights};
 use crate::xml::{Element, Reader};
 use crate::{Error, Result, text};
 
@@ -26,6 +31,31 @@ pub struct Supplement {
     pub rights_tables: Vec<PathBuf>,
     /// The `USE` of new files, such as `no-file-format-validation`.
     pub usage: Vec<(PathBuf, String)>,
+    /// When the files of a new package were made, in place of their modification times.
+    pub created: Vec<(PathBuf, Edtf)>,
+    /// Files of a new package, each with the version of it that was made for preservation.
+    pub normalised: Vec<(PathBuf, PathBuf)>,
+}
+
+/// A date that may be uncertain, in the Extended Date/Time Format of ISO 8601-2.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Edtf(String);
+
+impl Edtf {
+    /// As it was given.
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+impl FromStr for Edtf {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        edtf_core::is_valid(text).then(|| Self(text.to_owned())).ok_or_else(|| {
+            Error::usage(format!("`{text}` is no EDTF date, such as 2011-05-31, 2011? or 199X"))
+        })
+    }
 }
 
 /// A descriptive record in an XML file: ONIX, MODS, MARCXML, Dublin Core or any other.
@@ -75,25 +105,30 @@ impl XmlRecord {
     pub fn referenced(file: &Path) -> Result<Self> {
         Ok(Self { content: None, ..Self::wrapped(file)? })
     }
+
+    /// Its `mdWrap`, unless it is kept as a file.
+    pub(crate) fn to_wrapped(&self) -> Option<Record> {
+        let (version, content) = (self.version.as_deref(), vec![self.content.clone()?]);
+        Some(Record::wrapped(SectionKind::Descriptive, &self.md_type, version, content))
+    }
 }
 
 impl Work<'_> {
     /// Adds the user's metadata, before any step runs: rights and `USE` bear on the steps.
     pub(super) fn supplement(&mut self) -> Result<()> {
-        let Supplement { records, usage, .. } = &self.engine.options.supplement;
+        let Supplement { records, usage, normalised, .. } = &self.engine.options.supplement;
+        self.date_files()?;
+        for (source, outcome) in normalised {
+            self.record_normalisation(self.find(source)?, self.find(outcome)?)?;
+        }
         for (file, usage) in usage {
             let subject = self.find(file)?;
             self.subjects[subject].usage = Some(usage.clone());
         }
         for (file, record) in records {
             let about = Vec::from_iter(file.as_deref().map(|file| self.find(file)).transpose()?);
-            let record = match &record.content {
-                Some(content) => Record::wrapped(
-                    SectionKind::Descriptive,
-                    &record.md_type,
-                    record.version.as_deref(),
-                    vec![content.clone()],
-                ),
+            let record = match record.to_wrapped() {
+                Some(wrapped) => wrapped,
                 None => {
                     self.keep_as_file(&record.file, &record.md_type, record.version.as_deref())?
                 }
@@ -111,6 +146,38 @@ impl Work<'_> {
         let rights = Rights { objects, ..rights };
         self.statements.add(&rights, &rights.objects);
         self.ledger.attach(Record::Rights(Box::new(rights)), about);
+    }
+
+    /// Gives files the dates that the user has stated.
+    pub(super) fn date_files(&mut self) -> Result<()> {
+        for (file, date) in &self.engine.options.supplement.created {
+            let subject = self.find(file)?;
+            self.subjects[subject].object.created = Some(date.0.clone());
+        }
+        Ok(())
+    }
+
+    fn record_normalisation(&mut self, source: usize, outcome: usize) -> Result<()> {
+        if source == outcome {
+            let name = &self.subjects[source].input.name;
+            return Err(Error::usage(format!("{name} cannot be its own normalised version")));
+        }
+        let own = Source::digiprov("", EventType::Normalization, &Fields::default());
+        let verdict = Verdict::new(Outcome::Success)
+            .with_detail("result", "Done before this time, as stated by the package's maker");
+        let event = self.ledger.event(&own, premis::now(), &verdict);
+        for (subject, tie, other) in [
+            (source, RelationshipSubType::IsSourceOf, outcome),
+            (outcome, RelationshipSubType::HasSource, source),
+        ] {
+            let other = self.subjects[other].object.identifier.clone();
+            let tie = Relationship::new(RelationshipType::Derivation, tie, other);
+            let event = Some(event.identifier.clone());
+            self.subjects[subject].object.relationships.push(Relationship { event, ..tie });
+        }
+        let roles = [(source, Some(ObjectRole::Source)), (outcome, Some(ObjectRole::Outcome))];
+        self.ledger.add(event, roles.to_vec());
+        Ok(())
     }
 
     /// Copies a descriptive record into the package, and makes the `mdRef` to it.

@@ -1,0 +1,68 @@
+//! What the service would refuse, found before any work.
+
+use super::bit_level::Use;
+use super::terms::{self, Terms};
+use super::{date, standards, technical};
+use crate::mets::Record;
+use crate::package::{PackagePath, Problem, ProblemKind};
+use crate::profile::{Incoming, Occasion, PackageType};
+use crate::workflow::Status;
+use crate::{Error, ErrorKind, Result};
+
+pub(super) fn admit(occasion: &Occasion<'_>, empty_folders: &[PackagePath]) -> Result<()> {
+    let supplement = &occasion.options.supplement;
+    for (_, record) in &supplement.records {
+        let Some(Record::Other { holder, .. }) = record.to_wrapped() else {
+            return Err(Error::usage("the service takes no --record-file; use --record"));
+        };
+        standards::description(&holder, terms::catalog(occasion))?;
+    }
+    supplement.usage.iter().try_for_each(|(_, usage)| Use::of(Some(usage)).map(drop))?;
+    if let Some((_, day)) =
+        supplement.created.iter().find(|(_, day)| date::respelled(day.as_str()).is_none())
+    {
+        return Err(Error::usage(format!(
+            "the service has no way to write the date {}; try a year, as in 1995?, or a range",
+            day.as_str()
+        )));
+    }
+    let (Some((new, package_type)), None) = (occasion.new, occasion.held) else { return Ok(()) };
+    let previous = occasion.earlier.filter(|_| package_type == PackageType::Sip);
+    if previous.is_some_and(|previous| previous.document.root.attribute("CONTRACTID").is_none()) {
+        return Err(Error::usage("--previous names no package that was made for the service"));
+    }
+    let terms = Terms::of(occasion)?;
+    let is_first_sip = package_type == PackageType::Sip && previous.is_none();
+    let fault = if occasion.options.creator.is_none() {
+        "the service needs the organisation that makes the package; add --creator NAME".to_owned()
+    } else if occasion.options.signer.is_none() && package_type != PackageType::Aip {
+        "the service takes only signed packages; add --sign-key and --sign-cert".to_owned()
+    } else if new.identifier.as_deref() == Some(terms.contract) {
+        "the contract id cannot also identify the package".to_owned()
+    } else if is_first_sip && (new.metadata_only || new.status != Status::New) {
+        "only an update can be that; name the package that it updates with --previous".to_owned()
+    } else if let Some(folder) = empty_folders.first() {
+        format!("{folder} is an empty folder, which the service does not take; remove it")
+    } else {
+        return Ok(());
+    };
+    Err(Error::usage(fault))
+}
+
+pub(super) fn refusal(occasion: &Occasion<'_>, file: &Incoming<'_>) -> Result<Option<Problem>> {
+    let usage = Use::of(file.usage)?;
+    let candidate = technical::Candidate {
+        content: file.source,
+        href: "",
+        format: file.format,
+        usage,
+        is_converted: file.is_converted,
+    };
+    match candidate.describe(occasion.scratch) {
+        Ok(_) => Ok(None),
+        Err(error) if error.kind() == ErrorKind::Content => {
+            Ok(Some(Problem::new(ProblemKind::Breach, file.name, error.message())))
+        }
+        Err(error) => Err(error),
+    }
+}

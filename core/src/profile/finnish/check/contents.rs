@@ -1,0 +1,66 @@
+//! What is on disk (3.1 and 3.2).
+
+use std::collections::HashSet;
+
+use super::super::names::Resolved;
+use super::{Mets, rules};
+use crate::Result;
+use crate::package::{Listing, METS, Presence, ProblemKind, SIGNATURE};
+use crate::profile::Inspection;
+use crate::signature::{SignatureStatus, Trust};
+use crate::xml::Reader;
+
+pub(super) fn inspect(mets: &Mets<'_>, inspection: &mut Inspection<'_>) -> Result<()> {
+    let package = inspection.package;
+    let own = &package.place.mets;
+    let encoding = Reader::open(&package.mets())?.spelling().encoding;
+    if own.to_text() != METS || encoding != encoding_rs::UTF_8 {
+        let message = format!("the METS is {own} in {}", encoding.name());
+        inspection.flag_in(&rules::METS_FILE, own, Some(1), message);
+    }
+
+    let listing = Listing::of(package.folder())?;
+    let declared: HashSet<_> = package.files().iter().map(|file| &file.path).chain([own]).collect();
+    for path in listing.files.iter().filter(|path| !declared.contains(path)) {
+        if path.to_text() != SIGNATURE {
+            inspection.flag_in(&rules::EXTRA_FILE, path, None, "the METS does not describe it");
+        }
+    }
+    for (path, what) in &listing.others {
+        inspection.flag_in(&rules::LINK, path, None, format!("it is {what}"));
+    }
+    for path in &listing.empty_folders {
+        inspection.flag_in(&rules::EMPTY_FOLDER, path, None, "it is empty");
+    }
+    for file in package.files().iter().filter(|file| file.is_content) {
+        let (name, href) = (file.name(), &file.href);
+        let (rule, message) = match file.presence {
+            Presence::Missing => (&rules::MISSING_FILE, format!("{name} is not in the package")),
+            Presence::Renamed(_) | Presence::Outside | Presence::Remote => {
+                (&rules::HREF, format!("`{href}` is not the place of a file in the package"))
+            }
+            _ if href.contains('+') || file.path.as_bytes().starts_with(b".") => (
+                &rules::HREF,
+                format!("the service misreads `{href}`: it drops leading dots, and `+` is a space"),
+            ),
+            _ => continue,
+        };
+        inspection.flag_in(rule, own, Some(file.line), message);
+    }
+    let verification = package.verify(&Trust::default())?;
+    for problem in verification.problems {
+        if problem.kind == ProblemKind::Changed {
+            inspection.flag_in(&rules::FIXITY, problem.file, None, problem.detail);
+        }
+    }
+
+    let fault = match verification.signature {
+        // The specification is about what is sent, not about what an archive keeps.
+        None if mets.root.get("TYPE") == Some("AIP") => return Ok(()),
+        None => "the package is not signed".to_owned(),
+        Some(found) if found.status == SignatureStatus::Unauthenticated => return Ok(()),
+        Some(found) => found.detail,
+    };
+    inspection.flag_in(&rules::SIGNATURE, SIGNATURE, None, fault);
+    Ok(())
+}

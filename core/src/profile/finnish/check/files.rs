@@ -1,0 +1,140 @@
+//! What goes with each file: its object, technical metadata, streams and events (2.4.4, A.10).
+
+use digiprov_vocabularies::ObjectRole;
+
+use super::super::bit_level::{self, Use};
+use super::super::formats::{Listed, Needs};
+use super::super::names::Resolved;
+use super::{Mets, required, rules};
+use crate::premis::{Event, Object};
+use crate::profile::Inspection;
+use crate::xml::Element;
+
+const FORENSIC: &str = "fi-dpres-preserve-forensically-analysed-object";
+
+pub(super) fn inspect<'a>(mets: &Mets<'a>, inspection: &mut Inspection<'_>) {
+    for file in mets.root.all("fileSec/fileGrp/file").filter(|file| file.get("ADMID").is_some()) {
+        let Some(object) = object_of(mets, file, "premis:file") else {
+            let message = "its ADMID leads to no object of the type premis:file";
+            inspection.flag(&rules::OBJECT, file, message);
+            continue;
+        };
+        let usage = file.get("USE");
+        let is = |own: Use| usage == Some(own.value());
+        inspect_usage(mets, file, &object, inspection);
+        let is_kept = usage.is_some_and(|usage| usage.starts_with("fi-dpres-"));
+        let (mime, listed) = format_of(&object, file, is_kept, inspection);
+        let needs = listed.and_then(|listed| listed.needs);
+        let streams: Vec<_> = file.all("stream").collect();
+        if streams.is_empty() && needs == Some(Needs::Streams) && !is(Use::NoValidation) {
+            inspection.flag(&rules::STREAM, file, format!("the {mime} file has no stream"));
+        } else if (streams.is_empty() || needs == Some(Needs::Addml)) && !is(Use::IgnoreErrors) {
+            inspect_record(mets, file, needs, mime, inspection);
+        }
+        for stream in streams {
+            // The pages of an image need no objects.
+            if needs == Some(Needs::Mix) {
+                let needs = needs.filter(|_| !is_kept);
+                inspect_record(mets, stream, needs, mime, inspection);
+                continue;
+            }
+            let is_tied = |part: &Object| {
+                let mut related = object.relationships.iter().flat_map(|tie| &tie.objects);
+                related.any(|own| own.value == part.identifier.value)
+            };
+            match object_of(mets, stream, "premis:bitstream").filter(is_tied) {
+                None => {
+                    let message = "it has no premis:bitstream object that is tied to the file's";
+                    inspection.flag(&rules::STREAM, stream, message);
+                }
+                Some(part) if !is_kept => {
+                    let (mime, listed) = format_of(&part, stream, false, inspection);
+                    inspect_record(
+                        mets,
+                        stream,
+                        listed.and_then(|own| own.needs),
+                        mime,
+                        inspection,
+                    );
+                }
+                Some(_) => {}
+            }
+        }
+    }
+}
+
+/// The service compares `xsi:type` as text, so the prefix matters.
+fn object_of<'a>(mets: &Mets<'a>, owner: &'a Element, kind: &str) -> Option<Object> {
+    mets.linked(owner, "object").find(|own| own.get("xsi:type") == Some(kind)).map(Object::read)
+}
+
+fn format_of<'o>(
+    object: &'o Object,
+    owner: &Element,
+    is_kept: bool,
+    inspection: &mut Inspection<'_>,
+) -> (&'o str, Option<&'static Listed>) {
+    let Some(format) = &object.format else { return ("", None) };
+    let listed = Listed::named(&format.mime);
+    if !is_kept && listed.is_none_or(|listed| listed.bit_level) {
+        let message = format!("the service takes {} only at bit level, with a USE", format.mime);
+        inspection.flag(&rules::FORMAT, owner, message);
+    }
+    (&format.mime, listed)
+}
+
+fn inspect_record<'a>(
+    mets: &Mets<'a>,
+    owner: &'a Element,
+    needs: Option<Needs>,
+    mime: &str,
+    inspection: &mut Inspection<'_>,
+) {
+    let Some((needs, (rule, name))) = needs.zip(needs.and_then(required::record)) else { return };
+    let Some(record) = mets.linked(owner, name).next() else {
+        return inspection.flag(rule, owner, format!("the {mime} {} has no {name}", owner.name));
+    };
+    let lacks = required::lacks(record, needs, mime);
+    if !lacks.is_empty() {
+        inspection.flag(rule, record, format!("{name} has no {}", lacks.join(", ")));
+    }
+    required::sample_fault(record).into_iter().for_each(|why| inspection.flag(rule, record, why));
+}
+
+fn inspect_usage<'a>(
+    mets: &Mets<'a>,
+    file: &'a Element,
+    object: &Object,
+    inspection: &mut Inspection<'_>,
+) {
+    let Some(usage) = file.get("USE").filter(|usage| usage.starts_with("fi-dpres-")) else {
+        return;
+    };
+    let own = object.identifier.value.as_str();
+    let events = mets.linked(file, "event").map(Event::read);
+    let events: Vec<_> = events.filter(|event| event.stated_outcome == "success").collect();
+    let has = |role, kind: fn(&Event) -> bool| {
+        let mut events = events.iter().filter(|event| kind(event));
+        events.any(|event| bit_level::converted(event, role).any(|object| object == own))
+    };
+    let is_conversion = |event: &Event| event.kind == "conversion";
+    let is_analysis = |event: &Event| {
+        event.kind == "forensic feature analysis"
+            && (event.objects.iter())
+                .any(|link| link.role.as_deref() == Some("target") && link.identifier.value == own)
+    };
+    let is_migrated = has(ObjectRole::Source, bit_level::is_migration);
+    let is_borne_out = match Use::of(Some(usage)).ok().flatten() {
+        Some(Use::Identification) => true,
+        Some(Use::NoValidation) => is_migrated || has(ObjectRole::Outcome, is_conversion),
+        Some(Use::IgnoreErrors) => is_migrated || has(ObjectRole::Source, is_conversion),
+        None if usage == FORENSIC => {
+            events.iter().any(is_analysis) && has(ObjectRole::Source, is_conversion)
+        }
+        None => return inspection.flag(&rules::BIT_LEVEL, file, format!("`{usage}` is no USE")),
+    };
+    if !is_borne_out {
+        let message = format!("its ADMID has no successful event that bears out {usage}");
+        inspection.flag(&rules::BIT_LEVEL, file, message);
+    }
+}

@@ -1,0 +1,50 @@
+//! IDs, and the attributes that link to them (Annex A, figure 7).
+
+use std::collections::{HashMap, HashSet};
+
+use super::super::names::Resolved;
+use super::{Mets, rules};
+use crate::profile::Inspection;
+
+const ADMINISTRATIVE: &[&str] = &["techMD", "rightsMD", "sourceMD", "digiprovMD"];
+/// Each linking attribute, what it may lead to, and the elements whose use of it counts.
+const LINKS: [(&str, &[&str], &[&str]); 3] = [
+    ("ADMID", ADMINISTRATIVE, &["file", "stream", "div"]),
+    ("DMDID", &["dmdSec"], &["div"]),
+    ("FILEID", &["file"], &["fptr", "area"]),
+];
+
+pub(super) fn inspect(mets: &Mets<'_>, inspection: &mut Inspection<'_>) {
+    let identified = || mets.elements.iter().filter_map(|&own| Some((own.get("ID")?, own)));
+    let mut kinds = HashMap::new();
+    for (id, element) in identified() {
+        if kinds.insert(id, &*element.name).is_some() {
+            inspection.flag(&rules::ID, element, format!("the ID `{id}` is used before"));
+        } else if !is_name(id) {
+            inspection.flag(&rules::ID, element, format!("the ID `{id}` is not an XML name"));
+        }
+    }
+    for (attribute, targets, counted) in LINKS {
+        let mut used = HashSet::new();
+        for &element in &mets.elements {
+            for id in element.ids(attribute) {
+                used.extend(counted.contains(&&*element.name).then_some(id));
+                if !kinds.get(id).is_some_and(|kind| targets.contains(kind)) {
+                    let message = format!("{attribute} `{id}` is no {}", targets.join(" or "));
+                    inspection.flag(&rules::REFERENCE, element, message);
+                }
+            }
+        }
+        for (id, element) in identified().filter(|(_, own)| targets.contains(&&*own.name)) {
+            if !used.contains(id) {
+                let message = format!("no {} has `{id}` in its {attribute}", counted.join(" or "));
+                inspection.flag(&rules::UNREFERENCED, element, message);
+            }
+        }
+    }
+}
+
+fn is_name(id: &str) -> bool {
+    id.starts_with(|c: char| c.is_alphabetic() || c == '_')
+        && id.chars().all(|c| !c.is_ascii() || c.is_alphanumeric() || "_-.".contains(c))
+}

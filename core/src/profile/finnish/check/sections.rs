@@ -1,0 +1,98 @@
+//! The dates and metadata formats of sections (2.4.2, 2.4.3, 3.3 and A.13).
+
+use super::super::names::Resolved;
+use super::super::{date, standards};
+use super::{Mets, rules};
+use crate::profile::Inspection;
+use crate::xml::Element;
+
+pub(super) fn inspect(mets: &Mets<'_>, inspection: &mut Inspection<'_>) {
+    for &element in &mets.elements {
+        for (name, value) in &element.attributes {
+            let fits = match &**name {
+                "CREATED" | "CREATEDATE" | "LASTMODDATE" | "VERSDATE" => date::is_time,
+                "fi:CREATED" => date::is_date,
+                _ => continue,
+            };
+            if !fits(value.trim()) {
+                inspection.flag(&rules::DATE, element, format!("{name} is `{value}`"));
+            }
+        }
+        if element.get("fi:PID").is_some() != element.get("fi:PIDTYPE").is_some() {
+            inspection.flag(&rules::PID, element, "it has only one of fi:PID and fi:PIDTYPE");
+        }
+    }
+    for &section in &mets.sections {
+        if section.get("CREATED").is_some() == section.get("fi:CREATED").is_some() {
+            let message = format!("{} needs exactly one of CREATED and fi:CREATED", section.name);
+            inspection.flag(&rules::CREATED, section, message);
+        }
+        for wrap in section.all("mdWrap") {
+            inspect_format(&section.name, wrap, mets.catalog(), inspection);
+            inspect_content(&section.name, wrap, inspection);
+        }
+    }
+    let is_listed =
+        |name| standards::ALL.iter().any(|own| own.name == name && own.sections == ["dmdSec"]);
+    if !mets.root.all("dmdSec/mdWrap").map(standards::type_of).any(is_listed) {
+        inspection.flag(&rules::DESCRIPTION, mets.root, "no dmdSec is in a listed format");
+    }
+}
+
+fn inspect_format(
+    section: &str,
+    wrap: &Element,
+    catalog: Option<&str>,
+    inspection: &mut Inspection<'_>,
+) {
+    let name = standards::type_of(wrap);
+    let (Some(version), false) = (wrap.get("MDTYPEVERSION"), section == "sourceMD") else { return };
+    let listed: Vec<_> = standards::ALL.iter().filter(|own| own.name == name).collect();
+    let is_free = wrap.get("MDTYPE") == Some("OTHER") || (section, name) == ("techMD", "TEXTMD");
+    let has_version = |own: &&standards::Standard| {
+        catalog.is_none_or(|catalog| own.is_in(catalog)) && own.versions.contains(&version)
+    };
+    let message = match listed.first() {
+        None if is_free => return,
+        Some(first) if first.sections.contains(&section) => {
+            if listed.iter().any(has_version) {
+                return;
+            }
+            format!("the catalog does not list version `{version}` of {name}")
+        }
+        _ => format!("{section} may not hold {name}"),
+    };
+    inspection.flag(&rules::METADATA_FORMAT, wrap, message);
+}
+
+fn inspect_content(section: &str, wrap: &Element, inspection: &mut Inspection<'_>) {
+    let Some(data) = wrap.all("xmlData").next() else { return };
+    let (name, records) = (standards::type_of(wrap), Vec::from_iter(data.elements()));
+    let listed = || standards::ALL.iter().filter(|own| own.name == name);
+    let fits = |record: &&Element| {
+        let entity = name.strip_prefix("PREMIS:");
+        let is_misplaced = |own: &standards::Standard| {
+            section != "sourceMD" && own.holds(record) && !own.sections.contains(&section)
+        };
+        match listed().next() {
+            None => !standards::ALL.iter().any(is_misplaced),
+            Some(_) => {
+                listed().any(|own| own.holds(record))
+                    && entity.is_none_or(|entity| record.name.eq_ignore_ascii_case(entity))
+            }
+        }
+    };
+    let is_object = |record: &&Element| {
+        record.name == "object" && record.get("xsi:type") != Some("premis:representation")
+    };
+    let message = if !records.iter().any(fits) {
+        format!("xmlData holds no {name}")
+    } else if records.len() > 1 && name != "DC" {
+        "xmlData holds more than one record".to_owned()
+    } else if section == "digiprovMD" && records.iter().any(is_object) {
+        "an object in digiprovMD must be a premis:representation".to_owned()
+    } else {
+        return;
+    };
+    inspection.flag(&rules::MDWRAP, wrap, message);
+}

@@ -1,0 +1,78 @@
+//! The root, header, title and map of a new document (A.1 to A.3, A.11).
+
+use super::names::FI;
+use super::terms::Terms;
+use crate::Result;
+use crate::mets;
+use crate::premis::{self, Version};
+use crate::profile::{Draft, PackageType};
+use crate::workflow::{DC, Isni, dc};
+use crate::xml::{Element, XLINK, XSI};
+
+const SCHEMAS: &str =
+    "http://www.loc.gov/METS/ http://digitalpreservation.fi/schemas/mets/mets.xsd";
+const DESCRIPTION: &str = "description";
+
+pub(super) fn skeleton(profile: &str, draft: &Draft<'_>) -> Result<Element> {
+    let (terms, now) = (Terms::of(draft.occasion)?, premis::now());
+    let title = Element::new("xmlData").with(dc("title", &draft.title));
+    let wrap = Element::new("mdWrap").attr("MDTYPE", "DC").attr("MDTYPEVERSION", "2008");
+    // No ID may be the same as the `OBJID`.
+    let id = if draft.objid == DESCRIPTION { "title" } else { DESCRIPTION };
+    let whole = Element::new("div")
+        .attr("TYPE", "Directory")
+        .attr("LABEL", &draft.title)
+        .attr("DMDID", id)
+        .with_all(draft.divisions());
+    Ok(Element::new("mets")
+        .prefixed("mets")
+        .declaring("mets", mets::NAMESPACE)
+        .declaring("fi", FI)
+        .declaring("premis", Version::V2_3.namespace())
+        .declaring("dc", DC)
+        .declaring("xlink", XLINK)
+        .declaring("xsi", XSI)
+        .attr("xsi:schemaLocation", SCHEMAS)
+        .attr("PROFILE", profile)
+        .attr("OBJID", draft.objid)
+        .attr("LABEL", &draft.title)
+        .attr_if("TYPE", (draft.package_type == PackageType::Aip).then_some("AIP"))
+        .attr("fi:CONTRACTID", terms.contract)
+        .attr_if("fi:CONTENTID", terms.content)
+        .attr("fi:CATALOG", terms.catalog)
+        .attr("fi:SPECIFICATION", terms.catalog)
+        .with(header(draft, &now))
+        .with(Element::new("dmdSec").attr("ID", id).attr("CREATED", now).with(wrap.with(title)))
+        .with(Element::new("structMap").attr("TYPE", "physical").with(whole)))
+}
+
+/// Clauses 3.4, 4 and A.2.
+fn header(draft: &Draft<'_>, now: &str) -> Element {
+    let new = draft.new;
+    let agent = |role, kind, name: &str| {
+        Element::new("agent").attr("ROLE", role).attr("TYPE", kind).with_text("name", name)
+    };
+    let organisation = |role, name, isni: &Option<Isni>| {
+        agent(role, "ORGANIZATION", name).with_texts("note", isni.as_ref().map(Isni::to_string))
+    };
+    let first_made =
+        draft.previous.and_then(|first| first.document.header.as_ref()?.attribute("CREATEDATE"));
+    let is_dip = draft.package_type == PackageType::Dip;
+    let status = match draft.previous {
+        _ if is_dip => "dissemination",
+        Some(_) => "update",
+        None => "submission",
+    };
+    // A DIP has one agent only.
+    let software = (!is_dip).then(|| {
+        agent("CREATOR", "OTHER", &format!("digiprov {}", crate::VERSION))
+            .attr("OTHERTYPE", "SOFTWARE")
+    });
+    Element::new("metsHdr")
+        .attr("CREATEDATE", first_made.unwrap_or(now))
+        .attr_if("LASTMODDATE", draft.previous.map(|_| now))
+        .attr("RECORDSTATUS", status)
+        .with_all(draft.creator.map(|name| organisation("CREATOR", name, &new.creator_isni)))
+        .with_all(new.submitter.iter().map(|(name, isni)| organisation("PRESERVATION", name, isni)))
+        .with_all(software)
+}

@@ -1,0 +1,37 @@
+//! What a profile is told of the job in hand.
+
+use std::path::Path;
+
+use super::PackageType;
+use crate::package::Package;
+use crate::plugin::Format;
+use crate::workflow::{NewPackage, Options};
+
+/// The making of a package, or an addition to one.
+pub(crate) struct Occasion<'a> {
+    pub(crate) options: &'a Options,
+    /// The package that is being made, if one is.
+    pub(crate) new: Option<(&'a NewPackage, PackageType)>,
+    /// The package whose METS is continued: one that is added to, or the SIP of an AIP.
+    pub(crate) held: Option<&'a Package>,
+    /// The package that a new METS follows: the previous one of a SIP, or the source of a DIP.
+    pub(crate) earlier: Option<&'a Package>,
+    pub(crate) scratch: &'a Path,
+}
+
+impl Occasion<'_> {
+    pub(crate) fn makes(&self, package_type: PackageType) -> bool {
+        self.new.is_some_and(|(_, own)| own == package_type)
+    }
+}
+
+/// A file that is identified, and not yet copied.
+pub(crate) struct Incoming<'a> {
+    /// Its path in the package.
+    pub(crate) name: &'a str,
+    pub(crate) source: &'a Path,
+    pub(crate) format: Option<&'a Format>,
+    pub(crate) usage: Option<&'a str>,
+    /// Whether a step is to migrate it, or the user has named its normalised version.
+    pub(crate) is_converted: bool,
+}

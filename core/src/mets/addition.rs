@@ -28,6 +28,7 @@ pub(crate) struct Identity {
     pub(crate) header: Vec<Element>,
 }
 
+#[derive(Default)]
 pub(crate) struct NewFile {
     pub(crate) id: String,
     pub(crate) path: PackagePath,

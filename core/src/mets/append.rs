@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::fs::File;
-use std::mem::take;
 use std::path::Path;
 
 use indexmap::IndexMap;
@@ -23,19 +22,17 @@ pub(crate) fn append(
     target: &Path,
 ) -> Result<Appended> {
     let layout = &document.layout;
-    if !layout.prefix.is_ascii() && !document.spelling.is_unicode() {
-        return Err(Error::content(
-            &document.path,
-            "nothing can be added: its prefix is neither ASCII nor Unicode",
-        ));
+    if !document.spelling.can_add(&layout.prefix) {
+        let encoding = document.spelling.encoding.name();
+        let message = format!("nothing can be added to it in {encoding}; save it as UTF-8");
+        return Err(Error::content(&document.path, message));
     }
     let premis = document.records.version().or(addition.premis).unwrap_or(Version::V3);
     let markup = Markup { layout, premis, now: premis::now() };
-    let mut sealer = Sealer::new(document, markup, take(&mut addition.sealed_by));
+    let mut sealer = Sealer::new(document, markup, &mut addition);
     if document.refers_to_premis() {
         addition.sections = sealer.move_to_file(addition.sections);
     }
-    sealer.note_files(&addition.files);
 
     let mut placer =
         Placer { document, stem: &sealer.stem, edits: Edits::default(), links: HashMap::new() };

@@ -3,7 +3,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::layout::Layout;
-use super::{Events, Records, SectionKind, scan};
+use super::{Events, Records, SectionKind, scan, seal};
 use crate::Result;
 use crate::plugin::Checksum;
 use crate::xml::{Element, Reader, Slot, Spelling};
@@ -66,7 +66,7 @@ pub(crate) struct Target {
     pub(crate) checksum: Option<Checksum>,
 }
 
-/// The value digest of each administrative section and file location, in document order.
+/// The value digest of each metadata section and `file`, in document order.
 #[derive(Default)]
 pub(super) struct Digests {
     /// All IDs in one string, which spares millions of allocations.
@@ -81,11 +81,16 @@ pub(super) struct Digested {
 }
 
 impl Digests {
-    pub(super) fn push(&mut self, id: &str, digest: [u8; 32], offset: u64) {
+    /// Makes room for the record that starts at this offset, and returns its number.
+    pub(super) fn begin(&mut self, id: &str, offset: u64) -> usize {
         let from = self.ids.len();
-        // A seal lists IDs between spaces, also those of a document that is not valid.
-        self.ids.extend(id.split_ascii_whitespace());
-        self.entries.push(Digested { id: from..self.ids.len(), digest, offset });
+        self.ids.push_str(&seal::listed(id));
+        self.entries.push(Digested { id: from..self.ids.len(), digest: [0; 32], offset });
+        self.entries.len() - 1
+    }
+
+    pub(super) fn finish(&mut self, record: usize, digest: [u8; 32]) {
+        self.entries[record].digest = digest;
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = (&str, &Digested)> {

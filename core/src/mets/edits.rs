@@ -121,16 +121,13 @@ impl Writer<'_, '_> {
             Piece::Text(text) => return self.splice.insert(&text),
             Piece::Element(element) => self.sealer.markup.outermost(element),
             Piece::Section { id, record } => {
-                let sealed = record.kind() != SectionKind::Descriptive;
                 let section = self.sealer.markup.section(&id, record);
-                if sealed {
-                    self.sealer.wrote(self.offset, &section);
-                }
+                self.sealer.wrote(self.offset, &section);
                 section
             }
             Piece::File { file, links, descriptions } => {
                 let markup = &self.sealer.markup;
-                markup.outermost(markup.file(*file, &links, &descriptions))
+                markup.outermost(markup.file(&file, &links, &descriptions))
             }
             Piece::Seal => self.sealer.seal(),
             Piece::Within(parent, children) => {

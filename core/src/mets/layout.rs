@@ -76,8 +76,8 @@ impl Parent {
 
 impl Layout {
     pub(super) fn new(root: &Tag<'_>) -> Self {
-        let binding = |(name, namespace): (&str, std::borrow::Cow<'_, str>)| {
-            Some((name.strip_prefix("xmlns:")?.to_owned(), namespace.into_owned()))
+        let binding = |(name, namespace): (&str, &str)| {
+            Some((name.strip_prefix("xmlns:")?.to_owned(), namespace.to_owned()))
         };
         Self {
             version_2: root.namespace == super::NAMESPACE_2,

@@ -70,7 +70,7 @@ impl Markup<'_> {
         (document, Record::Other { kind: SectionKind::Provenance, holder })
     }
 
-    pub(super) fn file(&self, file: NewFile, links: &str, descriptions: &str) -> Element {
+    pub(super) fn file(&self, file: &NewFile, links: &str, descriptions: &str) -> Element {
         // METS 1 has no CHECKSUMTYPE for SHA-224. The PREMIS object has every checksum.
         let checksums =
             file.checksums.iter().filter(|checksum| checksum.algorithm != Algorithm::Sha224);
@@ -87,10 +87,10 @@ impl Markup<'_> {
             .attr_if(self.layout.links_attribute(), Some(links).filter(|links| !links.is_empty()))
             .attr_if("DMDID", Some(descriptions).filter(|links| !links.is_empty()))
             .with(self.location(&file.href))
-            .with_all(file.streams)
+            .with_all(file.streams.iter().cloned())
     }
 
-    pub(super) fn location(&self, href: &str) -> Element {
+    fn location(&self, href: &str) -> Element {
         self.with_location(Element::new("FLocat").attr("href", href))
     }
 
@@ -104,7 +104,9 @@ impl Markup<'_> {
         if self.layout.version_2 {
             return element.attr("LOCREF", href);
         }
-        let (xlink, element) = self.bind(element, "xlink", XLINK, true);
+        // The element itself has the prefix of METS, which must not be bound anew.
+        let usual = if self.layout.prefix == "xlink" { "link" } else { "xlink" };
+        let (xlink, element) = self.bind(element, usual, XLINK, true);
         element.attr(format!("{xlink}:type"), "simple").attr(format!("{xlink}:href"), href)
     }
 

@@ -16,7 +16,7 @@ pub(crate) struct Records {
     pub(crate) rights: Vec<Held<Rights>>,
     /// By each of their identifiers' values.
     pub(crate) agents: HashMap<String, Agent>,
-    pub(super) seals: Vec<Event>,
+    pub(super) seals: Vec<Held<Event>>,
     /// How many records are in the document, and how many files of them it refers to.
     pub(super) wrapped: usize,
     pub(super) referenced: usize,
@@ -116,7 +116,7 @@ impl SectionReader<'_> {
                 let event = Event::read(element);
                 match events {
                     Some(receive) => receive(event)?,
-                    None if event.is_seal() => records.seals.push(event),
+                    None if event.is_seal() => records.seals.push(self.held(event)),
                     None => {}
                 }
             }

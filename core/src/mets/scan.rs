@@ -21,8 +21,12 @@ enum Context {
     /// An `mdGrp` or a `fileGrp`, with its `USE`.
     Group(Option<String>),
     FileSection,
-    /// A `file`: its number, and what it says of its bytes.
-    File(usize, Target),
+    /// A `file`: its number as a file and as a record, and what it says of its bytes.
+    File(usize, usize, Target),
+    /// Inside an `FContent`, where even METS is only content.
+    Content,
+    /// A `structMap`, or the `structSec` around it.
+    Map,
     Top,
     Other,
 }
@@ -30,8 +34,8 @@ enum Context {
 /// What to do with an element, now that its start tag is read.
 enum Next {
     Enter(Context),
-    Section(SectionKind, Element, u64),
-    Whole(Element, u64),
+    Section(SectionKind),
+    Whole,
 }
 
 pub(super) fn scan<R: BufRead>(
@@ -39,28 +43,43 @@ pub(super) fn scan<R: BufRead>(
     path: &Path,
     mut events: Events<'_>,
 ) -> Result<Document> {
-    let mut scan = Scan {
-        document: start(&mut reader, path)?,
-        open: vec![Context::Root],
-        digest: Default::default(),
-    };
+    let document = start(&mut reader, path)?;
+    let digest = ValueDigest::within(&document.root);
+    let mut scan = Scan { document, open: vec![Context::Root], digest };
     loop {
         let depth = reader.depth() + 1;
-        match reader.next()? {
-            Token::Open(tag) => match scan.enter(&tag, depth) {
-                Next::Enter(context) => scan.open.push(context),
-                Next::Section(kind, start, offset) => {
-                    scan.section(&mut reader, kind, &start, offset, &mut events)?;
+        let token = reader.next()?;
+        match &token {
+            Token::Open(tag) => match scan.enter(tag, depth) {
+                Next::Enter(context) => {
+                    scan.digest.token(&token);
+                    scan.open.push(context);
+                }
+                Next::Section(kind) => {
+                    let (id, offset) =
+                        (tag.get("ID").unwrap_or_default().to_owned(), tag.span.start);
+                    let record = scan.begin_record(tag);
+                    if kind == SectionKind::Descriptive {
+                        let start = tag.to_element();
+                        scan.description(reader.fill(start)?, &id);
+                    } else {
+                        scan.digest.token(&token);
+                        scan.section(&mut reader, kind, &id, offset, &mut events)?;
+                    }
+                    scan.document.digests.finish(record, scan.digest.finish());
                     scan.after_section(kind, reader.offset());
                 }
-                Next::Whole(start, offset) => {
-                    let element = reader.fill(start)?;
-                    scan.whole(element, offset, reader.offset());
+                Next::Whole => {
+                    let start = tag.to_element();
+                    scan.whole(reader.fill(start)?, reader.offset());
                 }
             },
-            Token::Close => scan.leave(reader.offset()),
+            Token::Close => {
+                scan.digest.token(&token);
+                scan.leave(reader.offset());
+            }
             Token::End => return Ok(scan.document),
-            Token::Text(_) | Token::Other => {}
+            Token::Text(_) | Token::Other => scan.digest.token(&token),
         }
     }
 }
@@ -97,7 +116,15 @@ struct Scan {
 }
 
 impl Scan {
+    fn begin_record(&mut self, tag: &Tag<'_>) -> usize {
+        self.digest.begin();
+        self.document.digests.begin(tag.get("ID").unwrap_or_default(), tag.span.start)
+    }
+
     fn enter(&mut self, tag: &Tag<'_>, depth: usize) -> Next {
+        if matches!(self.open.last(), Some(Context::Content)) {
+            return Next::Enter(Context::Content);
+        }
         let group_use = self.open.iter().rev().take(8).find_map(|context| match context {
             Context::Group(usage) => usage.as_deref(),
             _ => None,
@@ -107,13 +134,7 @@ impl Scan {
         let (links, parent) = (layout.links_attribute(), || Parent::new(tag, depth));
         let name = if tag.namespace == layout.namespace { tag.name() } else { "" };
         if let Some(kind) = SectionKind::of(name, usage) {
-            let whole = kind == SectionKind::Descriptive;
-            let start = if whole {
-                tag.to_element()
-            } else {
-                Element::default().attr_if("ID", tag.get("ID"))
-            };
-            return Next::Section(kind, start, tag.span.start);
+            return Next::Section(kind);
         }
         let context = match (self.open.last(), name) {
             (Some(Context::Root), "metsHdr") => {
@@ -141,7 +162,7 @@ impl Scan {
             (Some(Context::Header), _)
             | (Some(Context::File(..)), "FLocat" | "Flocat")
             | (_, "mptr") => {
-                return Next::Whole(tag.to_element(), tag.span.start);
+                return Next::Whole;
             }
             (_, "mdGrp" | "fileGrp") => {
                 layout.sections_grouped |= name == "mdGrp";
@@ -150,13 +171,15 @@ impl Scan {
             (within, "file") => {
                 layout.files_ungrouped |= matches!(within, Some(Context::FileSection));
                 self.document.files.push(file_entry(tag, links, usage));
-                Context::File(self.document.files.len() - 1, bytes_stated(|name| tag.get(name)))
+                let (file, stated) =
+                    (self.document.files.len() - 1, bytes_stated(|name| tag.get(name)));
+                return Next::Enter(Context::File(file, self.begin_record(tag), stated));
             }
-            (Some(&Context::File(file, _)), "FContent") => {
+            (Some(&Context::File(file, ..)), "FContent") => {
                 self.document.files[file].inline = true;
-                Context::Other
+                Context::Content
             }
-            (_, "div") if layout.top.is_none() => {
+            (Some(Context::Map), "div") if layout.top.is_none() => {
                 layout.top = Some(Top {
                     parent: parent(),
                     links: tag.slot(links),
@@ -164,11 +187,13 @@ impl Scan {
                 });
                 Context::Top
             }
+            (Some(Context::Root | Context::Map), "structMap" | "structSec") => Context::Map,
             _ => Context::Other,
         };
-        if matches!(context, Context::Header | Context::Shelf | Context::FileSection | Context::Top)
-            || matches!(name, "structMap" | "structSec")
-        {
+        if matches!(
+            context,
+            Context::Header | Context::Shelf | Context::FileSection | Context::Map | Context::Top
+        ) {
             layout.bindings_hold &= !tag.declares_namespaces() && tag.prefix() == layout.prefix;
         }
         Next::Enter(context)
@@ -181,6 +206,9 @@ impl Scan {
                 (layout.after_descriptions, layout.after_shelves) = (offset, offset)
             }
             Some(Context::Shelf) => layout.after_shelves = offset,
+            Some(Context::File(_, record, _)) => {
+                self.document.digests.finish(record, self.digest.finish())
+            }
             _ => {}
         }
         self.after_child(offset);
@@ -215,7 +243,8 @@ impl Scan {
     }
 
     /// Takes a small element that was read as a tree: a child of the header, an `FLocat` or an `mptr`.
-    fn whole(&mut self, element: Element, from: u64, to: u64) {
+    fn whole(&mut self, element: Element, to: u64) {
+        self.digest.element(&element, "");
         let document = &mut self.document;
         match self.open.last_mut() {
             Some(Context::Header) => {
@@ -227,11 +256,9 @@ impl Scan {
                 document.header = document.header.take().map(|header| header.with(element));
             }
             // Further locations are copies elsewhere.
-            Some(Context::File(file, _)) if document.files[*file].target.is_some() => {}
-            Some(Context::File(file, stated)) => {
-                self.digest.element(&element);
+            Some(Context::File(file, ..)) if document.files[*file].target.is_some() => {}
+            Some(Context::File(file, _, stated)) => {
                 let file = &mut document.files[*file];
-                document.digests.push(&file.id, self.digest.finish(), from);
                 let Target { size, checksum, .. } = std::mem::take(stated);
                 file.target = Some(Target { size, checksum, ..target(&element) });
             }
@@ -244,66 +271,53 @@ impl Scan {
         self.after_child(to);
     }
 
-    /// Reads a metadata section to its end, digesting its values and keeping what is needed of it.
+    fn description(&mut self, section: Element, id: &str) {
+        self.digest.element(&section, "");
+        let references = section.all("mdRef").map(|to| reference(to, id, SectionKind::Descriptive));
+        self.document.references.extend(references);
+        self.document.descriptions.push(section);
+    }
+
+    /// Reads an administrative section to its end, and keeps only what is needed of it.
     fn section<R: BufRead>(
         &mut self,
         reader: &mut Reader<R>,
         kind: SectionKind,
-        start: &Element,
+        id: &str,
         offset: u64,
         events: &mut Events<'_>,
     ) -> Result<()> {
-        let id = start.attribute("ID").unwrap_or_default();
         let document = &mut self.document;
-        let reference = |element: &Element| Reference {
-            target: target(element),
-            line: element.line,
-            section: Some((
-                id.to_owned(),
-                kind,
-                element.attribute("MDTYPE").unwrap_or_default().to_owned(),
-            )),
-        };
-        if kind == SectionKind::Descriptive {
-            let section = reader.fill(start.clone())?;
-            document.references.extend(section.all("mdRef").map(reference));
-            document.descriptions.push(section);
-            return Ok(());
-        }
         let mut premis = SectionReader { id, offset, wants_events: events.is_some(), stated: None };
         let depth = reader.depth();
-        loop {
+        while reader.depth() >= depth {
             let at_top = reader.depth() == depth;
-            let whole = match reader.next()? {
+            match reader.next()? {
                 Token::Open(tag)
                     if (at_top && tag.name() == "mdRef")
                         || premis.wants(&tag, &mut document.records) =>
                 {
-                    tag.to_element()
-                }
-                Token::Open(tag) => {
-                    self.digest.open(tag.name(), tag.attributes());
-                    continue;
-                }
-                Token::Close | Token::End if at_top => break,
-                token => {
-                    match token {
-                        Token::Text(text) => self.digest.text(&text),
-                        Token::Close => self.digest.close(),
-                        _ => {}
+                    let start = tag.to_element();
+                    let element = reader.fill(start)?;
+                    self.digest.element(&element, "");
+                    match &*element.name {
+                        "mdRef" => document.references.push(reference(&element, id, kind)),
+                        _ => premis.keep(&element, &mut document.records, events)?,
                     }
-                    continue;
                 }
-            };
-            let element = reader.fill(whole)?;
-            self.digest.element(&element);
-            match &*element.name {
-                "mdRef" => document.references.push(reference(&element)),
-                _ => premis.keep(&element, &mut document.records, events)?,
+                token => self.digest.token(&token),
             }
         }
-        document.digests.push(id, self.digest.finish(), offset);
         Error::unless_interrupted()
+    }
+}
+
+fn reference(md_ref: &Element, id: &str, kind: SectionKind) -> Reference {
+    let md_type = md_ref.attribute("MDTYPE").unwrap_or_default().to_owned();
+    Reference {
+        target: target(md_ref),
+        line: md_ref.line,
+        section: Some((id.to_owned(), kind, md_type)),
     }
 }
 

@@ -1,28 +1,32 @@
 //! The sealed history: each commit ends with an event that holds a digest of its records and of
 //! the seal before it. `docs/seals.md` specifies the method, which must never change.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use digiprov_vocabularies::{EventType, Outcome};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
 use super::Document;
+use super::document::Digested;
 use crate::package::hex;
 use crate::plugin::{Fields, Verdict};
-use crate::premis::{Event, Link};
+use crate::premis::Event;
+use crate::text;
 
 /// How the ID of a seal's section starts.
 pub(super) const ID_PREFIX: &str = "seal-";
 const METHOD: &str = "digiprov-seal-1";
 /// Some XML parsers refuse very long texts.
 const RECORDS_PER_NOTE: usize = 1_000;
+/// How much of each record's digest a seal lists, so that an edited record can be named.
+const CHECK_DIGITS: usize = 8;
 
 /// The state of a package's seals.
 #[derive(Debug, Clone, Default, Serialize)]
 #[non_exhaustive]
 pub struct Seals {
-    /// The digest that each seal states, oldest first. The last is the head.
+    /// The digest of each seal, oldest first. The last is the head.
     pub digests: Vec<String>,
     /// The seals that no longer fit the records.
     pub broken: Vec<BrokenSeal>,
@@ -71,139 +75,191 @@ impl Event {
     }
 }
 
-/// The digest of one seal, record by record.
-struct Chain(Sha256);
+/// An ID as a seal lists it, between spaces, even if the document is not valid.
+pub(super) fn listed(id: &str) -> String {
+    text::for_xml(&id.split_ascii_whitespace().collect::<String>()).into_owned()
+}
 
-impl Chain {
+/// The two digests that a seal states, record by record.
+struct Sums {
+    values: Sha256,
+    order: Sha256,
+}
+
+impl Sums {
     fn new(number: &str, time: &str, previous: &str) -> Self {
-        Self(Sha256::new_with_prefix(format!("{METHOD}\n{number}\n{time}\n{previous}\n")))
+        let values = Sha256::new_with_prefix(format!("{METHOD}\n{number}\n{time}\n{previous}\n"));
+        Self { values, order: Sha256::new() }
     }
 
-    fn add(&mut self, id: &str, digest: &str) {
-        [id, " ", digest, "\n"].iter().for_each(|part| self.0.update(part));
+    /// `after` is the ID of the record before it.
+    fn add(&mut self, id: &str, digest: &str, after: &str) {
+        [id, " ", digest, "\n"].iter().for_each(|part| self.values.update(part));
+        [id, " ", after, "\n"].iter().for_each(|part| self.order.update(part));
     }
 
-    fn finish(self) -> String {
-        hex(&self.0.finalize())
+    fn finish(self) -> [String; 2] {
+        [self.values, self.order].map(|sum| hex(&sum.finalize()))
     }
 }
 
 /// A record that a commit adds: where it goes in the old bytes, its ID and its digest.
 pub(super) type Added = (u64, String, [u8; 32]);
 
+/// A document's records in their order, as the seals claim them one after another.
+struct Claims<'a> {
+    records: Vec<(&'a str, &'a Digested)>,
+    /// The numbers of the records, by ID and then place: the nth mention of an ID is its nth record.
+    by_id: Vec<usize>,
+    claimed: BTreeSet<usize>,
+}
+
+impl<'a> Claims<'a> {
+    fn new(document: &'a Document) -> Self {
+        let records: Vec<_> = document.digests.iter().collect();
+        let mut by_id: Vec<_> = (0..records.len()).collect();
+        by_id.sort_by_key(|&record| records[record].0);
+        Self { records, by_id, claimed: BTreeSet::new() }
+    }
+
+    fn claim(&mut self, id: &str) -> Option<usize> {
+        let first = self.by_id.partition_point(|record| {
+            let other = self.records[*record].0;
+            other < id || (other == id && self.claimed.contains(record))
+        });
+        let record = *self.by_id.get(first).filter(|&&record| self.records[record].0 == id)?;
+        self.claimed.insert(record);
+        Some(record)
+    }
+
+    /// The ID of the nearest claimed record before this one.
+    fn before(&self, record: usize) -> &'a str {
+        self.claimed.range(..record).next_back().map_or("", |&before| self.records[before].0)
+    }
+}
+
+/// A seal, with the number and digest of the record that holds it.
+struct Seal<'a> {
+    event: &'a Event,
+    record: usize,
+    digest: String,
+}
+
 impl Document {
-    /// The seal of a commit. It covers the `added` records, and all that no seal covers yet.
-    pub(super) fn seal(&self, mut added: Vec<Added>, time: &str, agents: Vec<Link>) -> Event {
-        let seals = &self.records.seals;
-        let mut claims = HashMap::<&str, u32>::new();
-        seals
-            .iter()
-            .flat_map(Event::covered)
-            .for_each(|(id, _)| *claims.entry(id).or_default() += 1);
-        let mut unclaimed = |id: &str| {
-            claims.get_mut(id).filter(|count| **count > 0).map(|count| *count -= 1).is_none()
-        };
-        let mut old = self.digests.iter().filter(|(id, _)| unclaimed(id)).peekable();
-
-        let number = (seals.len() + 1).to_string();
-        let previous = seals
-            .last()
-            .and_then(|seal| seal.result().get("digest").map(str::to_owned))
-            .unwrap_or_default();
-        let mut chain = Chain::new(&number, time, &previous);
-        let (mut notes, mut count, mut adopted) = (Vec::<String>::new(), 0, 0);
-        let mut cover = |id: &str, digest: &[u8; 32]| {
-            let digest = hex(digest);
-            chain.add(id, &digest);
-            if count % RECORDS_PER_NOTE == 0 {
-                notes.push("covers:".to_owned());
-            }
-            notes.last_mut().into_iter().for_each(|note| note.extend([" ", id, ":", &digest[..8]]));
-            count += 1;
-        };
-        added.sort_by_key(|(offset, ..)| *offset);
-        for (offset, new) in added
-            .iter()
-            .map(|(offset, id, digest)| (*offset, Some((id, digest))))
-            .chain([(u64::MAX, None)])
-        {
-            while let Some((id, entry)) = old.next_if(|(_, entry)| entry.offset < offset) {
-                adopted += usize::from(!id.starts_with(ID_PREFIX));
-                cover(id, &entry.digest);
-            }
-            new.into_iter().for_each(|(id, digest)| cover(id, digest));
+    /// In the order of their sections, be they wrapped or in files.
+    fn seals(&self) -> Vec<Seal<'_>> {
+        let mut sections = HashMap::<_, Vec<_>>::new();
+        for held in &self.records.seals {
+            sections.entry(listed(&held.section)).or_default().push(&held.record);
         }
+        let mut seals = Vec::new();
+        for (record, (id, entry)) in self.digests.iter().enumerate() {
+            let events = sections.remove(id).into_iter().flatten();
+            seals.extend(events.map(|event| Seal { event, record, digest: hex(&entry.digest) }));
+        }
+        seals
+    }
 
+    /// The seal of a commit. It covers the `added` records, and all that no seal covers yet, which
+    /// it counts as adopted unless they are the commit's `own`.
+    pub(super) fn seal(&self, mut added: Vec<Added>, time: &str, own: bool) -> Event {
+        let (seals, mut claims) = (self.seals(), Claims::new(self));
+        for (id, _) in seals.iter().flat_map(|seal| seal.event.covered()) {
+            claims.claim(id);
+        }
+        let number = (seals.len() + 1).to_string();
+        let previous = seals.last().map_or("", |seal| &seal.digest);
+
+        added.sort_by_key(|(offset, ..)| *offset);
+        let mut added = added.iter().peekable();
+        let (mut all, mut adopted) = (Vec::new(), 0);
+        for (record, &(id, entry)) in claims.records.iter().enumerate() {
+            while let Some((_, id, digest)) = added.next_if(|(offset, ..)| *offset <= entry.offset)
+            {
+                all.push((id.as_str(), Some(digest)));
+            }
+            let is_new = !claims.claimed.contains(&record);
+            adopted += usize::from(
+                is_new && !own && seals.last().is_none_or(|last| last.record != record),
+            );
+            all.push((id, is_new.then_some(&entry.digest)));
+        }
+        all.extend(added.map(|(_, id, digest)| (id.as_str(), Some(digest))));
+
+        let mut sums = Sums::new(&number, time, previous);
+        let (mut entries, mut before) = (Vec::new(), "");
+        for (id, digest) in all {
+            if let Some(digest) = digest.map(|digest| hex(digest)) {
+                sums.add(id, &digest, before);
+                entries.push(format!("{id}:{}", &digest[..CHECK_DIGITS]));
+            }
+            before = id;
+        }
+        let [values, order] = sums.finish();
         let verdict = Verdict::new(Outcome::Success)
             .with_detail("result", "History sealed")
             .with_detail("seal", number)
-            .with_detail("digest", chain.finish())
             .with_detail("previous", previous)
-            .with_detail("records", count)
+            .with_detail("values", values)
+            .with_detail("order", order)
+            .with_detail("records", entries.len())
             .with_detail("adopted", adopted);
         let detail = Fields::default()
             .with("program", "digiprov")
             .with("version", crate::VERSION)
             .with("method", METHOD);
         let kind = EventType::MessageDigestCalculation.label();
-        let mut event =
-            Event { agents, ..Event::new(kind, time.to_owned(), detail.to_string(), &verdict) };
-        event.notes.append(&mut notes);
+        let mut event = Event::new(kind, time.to_owned(), detail.to_string(), &verdict);
+        let notes = entries.chunks(RECORDS_PER_NOTE);
+        event.notes.extend(notes.map(|entries| format!("covers: {}", entries.join(" "))));
         event
     }
 
     /// Checks every seal against the records as they are now.
     pub(crate) fn check_seals(&self) -> Seals {
-        let mut state = Seals::default();
-        if self.records.seals.is_empty() {
-            return state;
+        let (mut state, seals) = (Seals::default(), self.seals());
+        let Some(last) = seals.last() else { return state };
+        let mut claims = Claims::new(self);
+        for seal in &seals {
+            state.broken.extend(seal.check(&mut claims, &state));
+            state.digests.push(seal.digest.clone());
         }
-        // Sorted by ID and then place, so that the nth mention of an ID is its nth record.
-        let mut records: Vec<_> =
-            self.digests.iter().map(|(id, entry)| (id, entry, false)).collect();
-        records.sort_by_key(|&(id, ..)| id);
-        for (position, seal) in self.records.seals.iter().enumerate() {
-            let stated = seal.result();
-            let [number, digest, previous] =
-                ["seal", "digest", "previous"].map(|name| stated.get(name).unwrap_or_default());
-            let intact = BrokenSeal {
-                number: number.to_owned(),
-                time: seal.time.clone(),
-                ..BrokenSeal::default()
-            };
-            let mut found = intact.clone();
-            let mut chain = Chain::new(number, &seal.time, previous);
-            let mut last_offset = 0;
-            for (id, check) in seal.covered() {
-                let first = records
-                    .partition_point(|&(other, _, claimed)| other < id || (other == id && claimed));
-                let Some((_, entry, claimed)) =
-                    records.get_mut(first).filter(|(other, ..)| *other == id)
-                else {
-                    found.removed.push(id.to_owned());
-                    continue;
-                };
-                *claimed = true;
-                let now = hex(&entry.digest);
-                chain.add(id, &now);
-                found.edited.extend((now[..8] != *check).then(|| id.to_owned()));
-                found.reordered |= entry.offset < std::mem::replace(&mut last_offset, entry.offset);
-            }
-            let unexplained =
-                chain.finish() != digest && found.edited.is_empty() && found.removed.is_empty();
-            found.unchained = unexplained
-                || previous != state.head().unwrap_or_default()
-                || number != (position + 1).to_string();
-            state.broken.extend(Some(found).filter(|found| *found != intact));
-            state.digests.push(digest.to_owned());
-        }
-        records.retain(|(.., claimed)| !claimed);
-        records.sort_by_key(|(_, entry, _)| entry.offset);
         // Only a later seal can cover the last one.
-        if let Some(last) = records.iter().rposition(|(id, ..)| id.starts_with(ID_PREFIX)) {
-            records.remove(last);
-        }
-        state.unsealed = records.into_iter().map(|(id, ..)| id.to_owned()).collect();
+        claims.claimed.insert(last.record);
+        let unsealed = (0..claims.records.len()).filter(|record| !claims.claimed.contains(record));
+        state.unsealed = unsealed.map(|record| claims.records[record].0.to_owned()).collect();
         state
+    }
+}
+
+impl Seal<'_> {
+    fn check(&self, claims: &mut Claims<'_>, earlier: &Seals) -> Option<BrokenSeal> {
+        let stated = self.event.result();
+        let [number, previous, values, order] = ["seal", "previous", "values", "order"]
+            .map(|name| stated.get(name).unwrap_or_default());
+        let time = self.event.time.clone();
+        let mut sums = Sums::new(number, &time, previous);
+        let intact = BrokenSeal { number: number.to_owned(), time, ..BrokenSeal::default() };
+        let mut found = intact.clone();
+        let covered: Vec<_> =
+            self.event.covered().map(|(id, check)| (id, check, claims.claim(id))).collect();
+        for (id, check, record) in covered {
+            let Some(record) = record else {
+                found.removed.push(id.to_owned());
+                continue;
+            };
+            let digest = hex(&claims.records[record].1.digest);
+            sums.add(id, &digest, claims.before(record));
+            found.edited.extend((digest[..CHECK_DIGITS] != *check).then(|| id.to_owned()));
+        }
+        let [values_now, order_now] = sums.finish();
+        found.unchained = (values_now != values && found == intact)
+            || previous != earlier.head().unwrap_or_default()
+            || number != (earlier.digests.len() + 1).to_string();
+        // A record that is gone gives the next another neighbour, which is no reordering.
+        let is_whole = |seal: &BrokenSeal| seal.removed.is_empty() && !seal.unchained;
+        found.reordered =
+            order_now != order && is_whole(&found) && earlier.broken.iter().all(is_whole);
+        (found != intact).then_some(found)
     }
 }

@@ -4,8 +4,9 @@ use indexmap::IndexMap;
 
 use super::markup::Markup;
 use super::seal::{self, Added};
-use super::{Document, NewFile, NewSection, Owner, Record};
-use crate::premis::{self, Link};
+use super::{Addition, Document, NewFile, NewSection, Owner, Record};
+use crate::package::hex;
+use crate::premis::{self, Event, Link};
 use crate::xml::{Element, ValueDigest};
 
 /// Where PREMIS files go, in a package that keeps its PREMIS in files.
@@ -30,26 +31,27 @@ pub(super) struct Sealer<'a> {
     pub(super) markup: Markup<'a>,
     pub(super) stem: String,
     agents: Vec<Link>,
-    added: Vec<Added>,
+    /// Whether the records that the document has are of this commit too.
+    completes_skeleton: bool,
+    sections: Vec<Added>,
+    files: Vec<Added>,
     digest: ValueDigest,
     pub(super) appended: Appended,
 }
 
 impl<'a> Sealer<'a> {
-    pub(super) fn new(document: &'a Document, markup: Markup<'a>, agents: Vec<Link>) -> Self {
-        let (added, digest, appended) = Default::default();
-        Self { document, markup, stem: super::id_stem(), agents, added, digest, appended }
-    }
-
-    /// Files come after the seal, so they are noted before any writing.
-    pub(super) fn note_files(&mut self, files: &[NewFile]) {
-        let layout = &self.document.layout;
-        let mut groups = IndexMap::<_, Vec<_>>::new();
-        files.iter().for_each(|file| groups.entry(file.group).or_default().push(file));
-        for file in groups.into_values().flatten() {
-            self.digest.element(&self.markup.location(&file.href));
-            let offset = layout.file_section.as_ref().map_or(u64::MAX, |parent| parent.end);
-            self.added.push((offset, file.id.clone(), self.digest.finish()));
+    pub(super) fn new(document: &'a Document, markup: Markup<'a>, addition: &mut Addition) -> Self {
+        let mut digest = ValueDigest::within(&document.root);
+        Self {
+            document,
+            stem: super::id_stem(),
+            agents: take(&mut addition.sealed_by),
+            completes_skeleton: addition.completes_skeleton,
+            sections: Vec::new(),
+            files: digest_files(&addition.files, &markup, &mut digest),
+            markup,
+            digest,
+            appended: Appended::default(),
         }
     }
 
@@ -87,22 +89,33 @@ impl<'a> Sealer<'a> {
 
     /// Notes a section that goes at this offset.
     pub(super) fn wrote(&mut self, offset: u64, section: &Element) {
-        section.elements().for_each(|content| self.digest.element(content));
-        self.added.push((
-            offset,
-            section.attribute("ID").unwrap_or_default().to_owned(),
-            self.digest.finish(),
-        ));
+        let id = section.attribute("ID").unwrap_or_default().to_owned();
+        self.sections.push((offset, id, self.digest.of(section, &self.document.layout.prefix)));
     }
 
     pub(super) fn seal(&mut self) -> Element {
-        let seal =
-            self.document.seal(take(&mut self.added), &self.markup.now, take(&mut self.agents));
-        self.appended.head = seal.result().get("digest").unwrap_or_default().to_owned();
-        let mut record = Record::Event(Box::new(seal));
+        let mut added = take(&mut self.sections);
+        added.append(&mut self.files);
+        let seal = self.document.seal(added, &self.markup.now, self.completes_skeleton);
+        let mut record = Record::Event(Box::new(Event { agents: take(&mut self.agents), ..seal }));
         if self.document.refers_to_premis() {
             record = self.in_file("seal", &[record]);
         }
-        self.markup.section(&seal_id(&self.stem), record)
+        let section = self.markup.section(&seal_id(&self.stem), record);
+        self.appended.head = hex(&self.digest.of(&section, &self.document.layout.prefix));
+        section
     }
+}
+
+/// Files stand after the seal, so they are digested before any writing.
+fn digest_files(files: &[NewFile], markup: &Markup<'_>, digest: &mut ValueDigest) -> Vec<Added> {
+    let layout = markup.layout;
+    let offset = layout.file_section.as_ref().map_or(layout.after_shelves, |parent| parent.end);
+    let mut groups = IndexMap::<_, Vec<_>>::new();
+    files.iter().for_each(|file| groups.entry(file.group).or_default().push(file));
+    let added = |file: &NewFile| {
+        let element = markup.outermost(markup.file(file, "", ""));
+        (offset, file.id.clone(), digest.of(&element, &layout.prefix))
+    };
+    groups.into_values().flatten().map(added).collect()
 }

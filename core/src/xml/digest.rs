@@ -2,106 +2,153 @@
 //!
 //! `docs/seals.md` specifies it, and stored seals depend on it: it must never change.
 
-use std::borrow::Cow;
-
 use sha2::{Digest, Sha256};
 
+use super::bindings::Bindings;
 use super::element::{Element, Node};
-use super::{is_declaration, local_part};
+use super::{Token, XSI, is_declaration, local_part};
 
+/// Ends each string. UTF-8 never has this byte, so no value can pose as structure.
+const END: u8 = 0xff;
+/// The lists of IDs, which grow as records are added.
+const LINKS: [&str; 3] = ["ADMID", "DMDID", "MDID"];
+
+/// Follows a document, and digests the elements that are marked as records.
 #[derive(Default)]
 pub(crate) struct ValueDigest {
+    bindings: Bindings,
+    /// The records that are open. What is in an inner one is no part of the outer.
+    records: Vec<Values>,
+}
+
+#[derive(Default)]
+struct Values {
     hasher: Sha256,
-    pending: Vec<u8>,
-    /// Whether a text line is open, and whether white space has followed its last word.
-    text: Option<bool>,
+    started: bool,
+    /// Inside a text, the white space since its last word.
+    gap: Option<String>,
 }
 
 impl ValueDigest {
-    pub(crate) fn open<'a>(
-        &mut self,
-        name: &str,
-        attributes: impl Iterator<Item = (&'a str, Cow<'a, str>)>,
-    ) {
-        self.line(b'(', name);
-        let values = attributes.filter(|(name, _)| !is_declaration(name));
-        let mut lines: Vec<_> =
-            values.filter_map(|(name, value)| attribute_line(name, &value)).collect();
-        lines.sort();
-        lines.iter().for_each(|line| self.line(b'@', line));
+    /// For what stands in `root`.
+    pub(crate) fn within(root: &Element) -> Self {
+        let mut digest = Self::default();
+        digest.open_element(root, "");
+        digest
     }
 
-    /// Text may come in any number of pieces.
-    pub(crate) fn text(&mut self, text: &str) {
-        if self.text.is_none() && text.trim_ascii_start().is_empty() {
-            return;
-        }
-        for (position, word) in text.as_bytes().split(u8::is_ascii_whitespace).enumerate() {
-            self.text = self.text.map(|gap| gap || position > 0);
-            if !word.is_empty() {
-                match self.text.replace(false) {
-                    None => self.pending.push(b'-'),
-                    Some(true) => self.pending.push(b' '),
-                    Some(false) => {}
-                }
-                self.pending.extend_from_slice(word);
-            }
-        }
+    /// Marks the next element as a record.
+    pub(crate) fn begin(&mut self) {
+        self.records.push(Values::default());
     }
 
-    pub(crate) fn close(&mut self) {
-        self.line(b')', "");
-        if self.pending.len() > 1 << 16 {
-            self.hasher.update(&self.pending);
-            self.pending.clear();
+    /// The digest of the record that has just been closed.
+    pub(crate) fn finish(&mut self) -> [u8; 32] {
+        self.records.pop().unwrap_or_default().hasher.finalize().into()
+    }
+
+    /// The digest of a record that will be written in an element with this prefix.
+    pub(crate) fn of(&mut self, record: &Element, prefix: &str) -> [u8; 32] {
+        self.begin();
+        self.element(record, prefix);
+        self.finish()
+    }
+
+    pub(crate) fn token(&mut self, token: &Token<'_>) {
+        match token {
+            Token::Open(tag) => self.open(tag.prefix(), tag.name(), tag.attributes()),
+            Token::Text(text) => self.text(text),
+            Token::Close => self.close(),
+            Token::Other | Token::End => {}
         }
     }
 
-    pub(crate) fn element(&mut self, element: &Element) {
-        self.open(
-            &element.name,
-            element.attributes.iter().map(|(name, value)| (&**name, value.into())),
-        );
+    pub(crate) fn element(&mut self, element: &Element, inherited: &str) {
+        let prefix = self.open_element(element, inherited);
         for node in &element.nodes {
             match node {
-                Node::Element(child) => self.element(child),
+                Node::Element(child) => self.element(child, prefix),
                 Node::Text(text) => self.text(text),
             }
         }
         self.close();
     }
 
-    /// The digest of all that was given since the last call.
-    pub(crate) fn finish(&mut self) -> [u8; 32] {
-        self.end_text();
-        self.hasher.update(&self.pending);
-        self.pending.clear();
-        self.hasher.finalize_reset().into()
+    /// Returns the element's prefix.
+    fn open_element<'a>(&mut self, element: &'a Element, inherited: &'a str) -> &'a str {
+        let prefix = element.prefix.as_deref().unwrap_or(inherited);
+        let attributes = element.attributes.iter().map(|(name, value)| (&**name, &**value));
+        self.open(prefix, &element.name, attributes);
+        prefix
     }
 
-    fn line(&mut self, sign: u8, rest: &str) {
-        self.end_text();
-        self.pending.push(sign);
-        self.pending.extend_from_slice(rest.as_bytes());
-        self.pending.push(b'\n');
+    fn open<'a>(
+        &mut self,
+        prefix: &str,
+        name: &str,
+        attributes: impl Iterator<Item = (&'a str, &'a str)> + Clone,
+    ) {
+        self.bindings.enter(attributes.clone());
+        let Some(record) = self.records.last_mut() else { return };
+        let is_outermost = !std::mem::replace(&mut record.started, true);
+        let namespace = |prefix| self.bindings.resolve(prefix).unwrap_or("undeclared");
+        let value = |(name, value): (&'a str, &'a str)| match name.split_once(':') {
+            _ if is_declaration(name) => None,
+            None if is_outermost && LINKS.contains(&name) => None,
+            None => Some(["", name, value]),
+            Some((prefix, local)) => match (namespace(prefix), local) {
+                (XSI, "schemaLocation" | "noNamespaceSchemaLocation") => None,
+                // This value holds a prefix, which is spelling.
+                (XSI, "type") => Some([XSI, local, local_part(value)]),
+                (namespace, _) => Some([namespace, local, value]),
+            },
+        };
+        let mut values: Vec<_> = attributes.filter_map(value).collect();
+        values.sort_unstable();
+        record.item(b'(', &[namespace(prefix), name]);
+        values.iter().for_each(|strings| record.item(b'@', strings));
     }
 
-    fn end_text(&mut self) {
-        if self.text.take().is_some() {
-            self.pending.push(b'\n');
-        }
+    fn text(&mut self, text: &str) {
+        self.records.last_mut().into_iter().for_each(|record| record.text(text));
+    }
+
+    fn close(&mut self) {
+        self.bindings.leave();
+        self.records.last_mut().into_iter().for_each(|record| record.item(b')', &[]));
     }
 }
 
-fn attribute_line(name: &str, value: &str) -> Option<String> {
-    let (local, value) = match local_part(name) {
-        "schemaLocation" | "noNamespaceSchemaLocation" => return None,
-        // The value of `xsi:type` holds a prefix, which is spelling.
-        "type" if name != "type" => ("type", local_part(value)),
-        local => (local, value),
-    };
-    let mut line = String::with_capacity(local.len() + value.len() + 1);
-    line.push_str(local);
-    value.split_ascii_whitespace().for_each(|word| line.extend([" ", word]));
-    Some(line)
+impl Values {
+    fn item(&mut self, sign: u8, strings: &[&str]) {
+        if self.gap.take().is_some() {
+            self.hasher.update([END]);
+        }
+        self.hasher.update([sign]);
+        for string in strings {
+            self.hasher.update(string);
+            self.hasher.update([END]);
+        }
+    }
+
+    /// Text may come in any number of pieces.
+    fn text(&mut self, mut text: &str) {
+        loop {
+            let rest = text.trim_ascii_start();
+            self.gap.iter_mut().for_each(|gap| gap.push_str(&text[..text.len() - rest.len()]));
+            if rest.is_empty() {
+                return;
+            }
+            let end = rest.bytes().position(|byte| byte.is_ascii_whitespace());
+            let word;
+            (word, text) = rest.split_at(end.unwrap_or(rest.len()));
+            self.hasher.update(match &self.gap {
+                None => "-",
+                Some(gap) if gap.contains('\n') => " ",
+                Some(gap) => gap,
+            });
+            self.hasher.update(word);
+            self.gap.get_or_insert_default().clear();
+        }
+    }
 }

@@ -34,8 +34,11 @@ impl Spelling {
         Ok(Self { encoding, mark, crlf: line_end == Some(&b'\r') })
     }
 
-    pub(crate) fn is_unicode(self) -> bool {
+    /// Whether markup with this name can be put in. A name cannot hold a character reference, and
+    /// in ISO-2022-JP the meaning of a byte depends on those before it.
+    pub(crate) fn can_add(self, name: &str) -> bool {
         self.encoding.output_encoding() == UTF_8
+            || (name.is_ascii() && self.encoding.is_ascii_compatible())
     }
 
     /// Stores markup. Outside Unicode, all but ASCII becomes character references: a label such as

@@ -19,7 +19,10 @@ impl Entities {
     /// Takes the `<!ENTITY name "value">` declarations of a DOCTYPE. External and parameter
     /// entities stay undeclared, so that using one is an error.
     pub(super) fn declare(&mut self, doctype: &str) {
-        for declaration in doctype.split("<!ENTITY").skip(1) {
+        let mut parts = doctype.split("<!--");
+        let mut uncommented = parts.next().unwrap_or_default().to_owned();
+        uncommented.extend(parts.filter_map(|part| Some(part.split_once("-->")?.1)));
+        for declaration in uncommented.split("<!ENTITY").skip(1) {
             let Some((name, rest)) = declaration.trim_start().split_once(char::is_whitespace)
             else {
                 continue;

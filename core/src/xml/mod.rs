@@ -2,6 +2,7 @@
 //!
 //! Nothing here opens another file or the network: external entities and DTDs are never loaded.
 
+mod bindings;
 mod digest;
 mod element;
 mod encoding;

@@ -4,10 +4,9 @@ use std::io::{self, BufRead, BufReader};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use quick_xml::NsReader;
 use quick_xml::events::{BytesStart, Event};
-use quick_xml::name::ResolveResult;
 
+use super::bindings::Bindings;
 use super::element::{Element, Node};
 use super::encoding::{Decoded, Spelling};
 use super::entities::Entities;
@@ -22,7 +21,8 @@ const MAX_TOKEN: usize = 256 << 20;
 
 /// Reads a document token by token. Offsets count the bytes of its UTF-8 form, after any mark.
 pub(crate) struct Reader<R> {
-    xml: NsReader<Decoded<R>>,
+    xml: quick_xml::Reader<Decoded<R>>,
+    bindings: Bindings,
     buffer: Vec<u8>,
     entities: Entities,
     path: PathBuf,
@@ -85,8 +85,18 @@ impl<R: BufRead> Reader<R> {
             |name| Error::content(path, format!("its encoding, {name}, is not supported"));
         let spelling =
             Spelling::detect(source.fill_buf().trying_to("read", path)?).map_err(unknown)?;
+        let mut decoded = Decoded::new(source, spelling);
+        // The parser would skip it without counting it, and every offset would be wrong.
+        if decoded
+            .fill_buf()
+            .map_err(|cause| explain(path, 1, &cause.into()))?
+            .starts_with("\u{feff}".as_bytes())
+        {
+            return Err(malformed(path, 1, "it has two byte order marks"));
+        }
         Ok(Self {
-            xml: NsReader::from_reader(Decoded::new(source, spelling)),
+            xml: quick_xml::Reader::from_reader(decoded),
+            bindings: Bindings::default(),
             buffer: Vec::new(),
             entities: Entities::default(),
             path: path.to_owned(),
@@ -115,6 +125,7 @@ impl<R: BufRead> Reader<R> {
     pub(crate) fn next(&mut self) -> Result<Token<'_>> {
         if std::mem::take(&mut self.closing) {
             self.depth -= 1;
+            self.bindings.leave();
             return Ok(Token::Close);
         }
         let (from, line) = (self.offset(), self.line);
@@ -135,23 +146,19 @@ impl<R: BufRead> Reader<R> {
                     return Err(too_deep(&self.path, line, MAX_DEPTH));
                 }
                 self.depth += 1;
-                let namespace = match self.xml.resolver().resolve_element(start.name()).0 {
-                    ResolveResult::Bound(namespace) => namespace.into_inner(),
-                    ResolveResult::Unbound => "",
-                    ResolveResult::Unknown(_) => {
-                        return Err(fault(&format!(
-                            "the prefix of `{}` is not declared",
-                            start.name().0
-                        )));
-                    }
-                };
                 let attributes =
                     attributes_of(&start, &self.entities).map_err(|message| fault(&message))?;
                 let span = from..self.xml.buffer_position();
-                Token::Open(Tag { namespace, line, span, empty: self.closing, start, attributes })
+                let tag = Tag { namespace: "", line, span, empty: self.closing, start, attributes };
+                self.bindings.enter(tag.attributes());
+                let undeclared =
+                    || fault(&format!("the prefix of `{}` is not declared", tag.qualified_name()));
+                let namespace = self.bindings.resolve(tag.prefix()).ok_or_else(undeclared)?;
+                Token::Open(Tag { namespace, ..tag })
             }
             Event::End(_) => {
                 self.depth = self.depth.saturating_sub(1);
+                self.bindings.leave();
                 Token::Close
             }
             Event::Text(text) if self.depth == 0 && text.trim_ascii().is_empty() => Token::Other,
@@ -277,10 +284,10 @@ impl Tag<'_> {
     }
 
     /// Names as written, and values.
-    pub(crate) fn attributes(&self) -> impl Iterator<Item = (&str, Cow<'_, str>)> {
+    pub(crate) fn attributes(&self) -> impl Iterator<Item = (&str, &str)> + Clone {
         self.attributes
             .iter()
-            .map(|attribute| (&self.start[attribute.name.clone()], self.value(attribute).into()))
+            .map(|attribute| (&self.start[attribute.name.clone()], self.value(attribute)))
     }
 
     /// The attribute of exactly this name.
@@ -360,6 +367,8 @@ mod tests {
             ("<a>\n<b>", "a.xml:2: cannot be read as XML: it ends too early"),
             ("", "it ends too early"),
             ("<a/><a/>", "second root"),
+            ("\u{feff}\u{feff}<a/>", "two byte order marks"),
+            ("<!DOCTYPE a [<!-- <!ENTITY e 'x'> -->]><a>&e;</a>", "not declared"),
             ("<a/>text", "outside the root"),
             ("<x:a/>", "prefix of `x:a`"),
             ("<a b='1' b='2'/>", "duplicated"),

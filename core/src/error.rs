@@ -21,6 +21,7 @@ struct Inner {
     line: Option<u64>,
     column: Option<usize>,
     excerpt: Option<String>,
+    out_of_space: bool,
 }
 
 /// Who can mend an [`Error`].
@@ -39,7 +40,15 @@ pub enum ErrorKind {
 
 impl Error {
     fn new(kind: ErrorKind, message: String) -> Self {
-        Self(Box::new(Inner { kind, message, path: None, line: None, column: None, excerpt: None }))
+        Self(Box::new(Inner {
+            kind,
+            message,
+            path: None,
+            line: None,
+            column: None,
+            excerpt: None,
+            out_of_space: false,
+        }))
     }
 
     /// An error of [`ErrorKind::Usage`].
@@ -56,7 +65,10 @@ impl Error {
     pub fn io(action: &str, path: &Path, cause: &io::Error) -> Self {
         match Self::unless_interrupted() {
             Ok(()) => {
-                Self::new(ErrorKind::Io, format!("cannot {action} it: {cause}")).in_file(path)
+                use io::ErrorKind::{QuotaExceeded, StorageFull};
+                let mut error = Self::new(ErrorKind::Io, format!("cannot {action} it: {cause}"));
+                error.0.out_of_space = matches!(cause.kind(), StorageFull | QuotaExceeded);
+                error.in_file(path)
             }
             Err(interrupted) => interrupted,
         }
@@ -104,6 +116,12 @@ impl Error {
     /// The cause alone, without the file.
     pub(crate) fn message(&self) -> String {
         self.0.message.clone()
+    }
+
+    /// Whether the job was cut short, so that the same command again should resume it. After a
+    /// lasting fault, such as a missing package, that would repeat old results for ever.
+    pub(crate) fn is_resumable(&self) -> bool {
+        self.0.out_of_space || self.0.kind == ErrorKind::Interrupted
     }
 
     /// The line at fault and the column in it, counted in characters from 1.

@@ -2,7 +2,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::commit::Commit;
-use super::{Bag, Package, PackagePath, Place, Presence, SIGNATURE, Workspace, mets_in};
+use super::{Bag, Package, PackagePath, Place, SIGNATURE, Workspace, mets_in};
 use crate::error::IoContext;
 use crate::mets::{self, Addition};
 use crate::signature::Signer;
@@ -54,17 +54,24 @@ impl Package {
     pub(crate) fn ensure_outermost(&self) -> Result<()> {
         let own = self.mets();
         let declares_it = |folder: &Path| {
-            let place = Place { root: folder.to_owned(), mets: mets_in(folder).ok()??, bag: None };
-            let outer = Self::read(place, None).ok()?;
+            let mets = mets_in(folder).ok()?.filter(|mets| mets.under(folder) != own)?;
+            let outer =
+                Self::read(Place { root: folder.to_owned(), mets, bag: None }, None).ok()?;
             let is_own = |file: &super::PackageFile| {
-                file.presence == Presence::Found && file.path.under(folder) == own
+                file.presence.is_readable() && file.path.under(folder) == own
             };
             outer.files.iter().any(is_own).then(|| folder.to_owned())
         };
-        let has_mets = |folder: &&Path| {
-            ["mets.xml", "METS.xml"].iter().any(|name| fs::metadata(folder.join(name)).is_ok())
-        };
-        match self.place.root.ancestors().skip(1).filter(has_mets).find_map(declares_it) {
+        if let Some(outer) =
+            self.place.outermost().ancestors().skip(1).find(|above| Bag::is_at(above))
+        {
+            let message = format!(
+                "its bag is inside the bag {}, which would become invalid",
+                outer.display()
+            );
+            return Err(Error::usage(message).in_file(&own));
+        }
+        match self.place.root.ancestors().find_map(declares_it) {
             Some(outer) => {
                 let message = format!(
                     "it is part of the package {}; name that package instead",

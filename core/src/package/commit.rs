@@ -143,11 +143,26 @@ fn moves(root: &Path, mut put: Vec<PackagePath>, removed: &[PackagePath]) -> Res
             Err(_) => steps.push(Step::MakeFolder(folder)),
         }
     }
+    put.iter().chain(removed).try_for_each(|path| ensure_replaceable(root, path))?;
     let pending = root.join(PENDING).join(PUT);
     steps.extend(put.iter().map(|path| Step::Rename(path.under(&pending), path.under(root))));
     steps.extend(removed.iter().map(|path| Step::Remove(path.under(root))));
     steps.extend(folders.iter().map(|folder| Step::Sync(folder.under(root))));
     Ok(steps)
+}
+
+/// Once a commit counts as made, a move that can never succeed would block the package for good.
+fn ensure_replaceable(root: &Path, path: &PackagePath) -> Result<()> {
+    let file = path.under(root);
+    if fs::symlink_metadata(&file).is_ok_and(|found| found.is_dir()) {
+        return Err(Error::content(&file, "a folder is in the way"));
+    }
+    let folder = file.ancestors().skip(1).find(|above| above.exists()).unwrap_or(root);
+    if !can_rename(root, folder) {
+        return Err(Error::usage("it is on another mount than its package").in_file(folder));
+    }
+    let access = rustix::fs::access(folder, rustix::fs::Access::WRITE_OK);
+    access.map_err(io::Error::from).trying_to("write in", folder)
 }
 
 impl Step {
@@ -173,8 +188,9 @@ fn files_in(tree: &Path) -> Result<Vec<PackagePath>> {
 
 /// Linux refuses a rename between mounts before it looks for the file, so none need exist.
 fn can_rename(from: &Path, to: &Path) -> bool {
+    const NOTHING: &str = ".digiprov-nothing";
     let device = |path| fs::metadata(path).map(|found| found.dev()).ok();
-    let refusal = fs::rename(from.join("nothing"), to.join(STAGING)).map_err(|error| error.kind());
+    let refusal = fs::rename(from.join(NOTHING), to.join(NOTHING)).map_err(|error| error.kind());
     device(from) == device(to) && refusal != Err(io::ErrorKind::CrossesDevices)
 }
 

@@ -11,6 +11,7 @@ mod history;
 mod inventory;
 mod listing;
 mod locator;
+pub(crate) mod manifest;
 mod parts;
 mod path;
 mod place;

@@ -14,7 +14,7 @@ pub(crate) struct Place {
     /// The folder of its METS, to which `href`s are relative.
     pub(crate) root: PathBuf,
     pub(crate) mets: PackagePath,
-    /// The bag whose payload that folder is.
+    /// The bag that holds that folder, or is it.
     pub(crate) bag: Option<PathBuf>,
 }
 
@@ -23,7 +23,9 @@ impl Place {
     pub(crate) fn of(given: &Path) -> Result<Self> {
         let path = fs::canonicalize(given).trying_to("open", given)?;
         let (root, mets) = if path.is_dir() {
-            let root = if Bag::is_at(&path) { path.join(bag::PAYLOAD) } else { path };
+            let payload = path.join(bag::PAYLOAD);
+            let in_payload = Bag::is_at(&path) && mets_in(&payload)?.is_some();
+            let root = if in_payload { payload } else { path };
             let missing = || {
                 Error::usage("there is no mets.xml here; name a package, or its METS file")
                     .in_file(given)
@@ -41,7 +43,7 @@ impl Place {
         } else {
             return Err(Error::usage("it is neither a folder nor a regular file").in_file(given));
         };
-        let bag = root.parent().filter(|parent| root.ends_with(bag::PAYLOAD) && Bag::is_at(parent));
+        let bag = root.ancestors().find(|above| Bag::is_at(above));
         Ok(Self { bag: bag.map(Path::to_owned), root, mets })
     }
 
@@ -52,7 +54,8 @@ impl Place {
 
     /// A path of the package, as seen from [`Place::outermost`].
     pub(super) fn in_outermost(&self, path: &PackagePath) -> PackagePath {
-        PackagePath::of(if self.bag.is_some() { bag::PAYLOAD } else { "" }).join(path)
+        let root = self.root.strip_prefix(self.outermost()).unwrap_or(Path::new(""));
+        PackagePath::of(root.as_os_str().as_bytes()).join(path)
     }
 
     /// Waits until no other process is changing the package, and finishes any commit that was cut

@@ -64,7 +64,7 @@ impl Submission {
             .unwrap_or_default();
 
         let (mut in_bag, mut accompanying) = (BTreeMap::new(), Vec::new());
-        if let Some(bag) = &sip.place.bag {
+        if let Some(bag) = sip.place.bag.as_ref().filter(|bag| bag.join(bag::PAYLOAD) == root) {
             let whole = Listing::of(bag)?;
             let problems;
             (in_bag, problems) = Bag::read(bag)?.against(&whole);

@@ -2,10 +2,14 @@
 
 use std::ffi::OsStr;
 use std::fs::{self, File};
-use std::io;
+use std::io::{
+    self,
+    ErrorKind::{PermissionDenied, ReadOnlyFilesystem},
+};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use sha2::{Digest, Sha256};
 
@@ -17,6 +21,8 @@ use crate::error::IoContext;
 const JOB: &str = "job";
 /// Holds what lets that command resume. All else is thrown away.
 const KEPT: &str = "kept";
+/// After this, the same command is a new job: next month's check must not repeat this month's result.
+const RESUMABLE_FOR: Duration = Duration::from_secs(7 * 24 * 60 * 60);
 
 /// A hidden folder beside the package, so that files can be linked and renamed between the two.
 ///
@@ -35,20 +41,31 @@ impl Workspace {
         let prefix =
             format!(".digiprov-{}-", &hex(&Sha256::digest(package.as_os_str().as_bytes()))[..12]);
         let beside = package.ancestors().skip(1).find(|above| above.is_dir()).unwrap_or(package);
-        let within = |parent: &Path| Self::within(parent, &prefix, job);
-        within(beside)
-            .or_else(|_| within(&std::env::temp_dir()))
-            .trying_to("make a working folder beside", package)
+        // The folders between may have been made since, by the command that is resumed.
+        let left = package.ancestors().skip(1).flat_map(|above| abandoned(above, &prefix));
+        let temporary = std::env::temp_dir();
+        let opened = match Self::within(beside, left.collect(), &prefix, job) {
+            Err(cause) if matches!(cause.kind(), PermissionDenied | ReadOnlyFilesystem) => {
+                Self::within(&temporary, abandoned(&temporary, &prefix), &prefix, job)
+            }
+            opened => opened,
+        };
+        opened.trying_to("make a working folder beside", package)
     }
 
-    fn within(parent: &Path, prefix: &str, job: &[u8]) -> io::Result<Self> {
+    fn within(
+        parent: &Path,
+        left: Vec<(PathBuf, File)>,
+        prefix: &str,
+        job: &[u8],
+    ) -> io::Result<Self> {
         // With the folder's number in it, a copy of the folder from elsewhere is never trusted.
         let stamp = |lock: &File| {
             Ok::<_, io::Error>(format!("{} {}", lock.metadata()?.ino(), hex(&Sha256::digest(job))))
         };
         let mut resumed = None;
-        for (path, lock) in abandoned(parent, prefix)? {
-            if resumed.is_none() && fs::read_to_string(path.join(JOB)).ok() == Some(stamp(&lock)?) {
+        for (path, lock) in left {
+            if resumed.is_none() && recent_job(&path) == Some(stamp(&lock)?) {
                 resumed = Some(Self { path, _lock: lock, keep: false });
             } else {
                 remove_tree(&path);
@@ -115,13 +132,17 @@ impl Drop for Workspace {
         // What says that the command is done goes last.
         self.clear();
         if !self.keep {
+            let kept = fs::read_dir(self.path.join(KEPT)).into_iter().flatten().flatten();
+            kept.map(|entry| entry.path())
+                .filter(|path| path.is_dir())
+                .for_each(|path| remove_tree(&path));
             remove_tree(&self.path);
         }
     }
 }
 
 /// This user's workspaces whose owners are gone, each now locked.
-fn abandoned(parent: &Path, prefix: &str) -> io::Result<Vec<(PathBuf, File)>> {
+fn abandoned(parent: &Path, prefix: &str) -> Vec<(PathBuf, File)> {
     let take = |entry: fs::DirEntry| {
         let named = entry.file_name().as_bytes().starts_with(prefix.as_bytes());
         let own = |found: fs::Metadata| {
@@ -131,7 +152,15 @@ fn abandoned(parent: &Path, prefix: &str) -> io::Result<Vec<(PathBuf, File)>> {
             (named && entry.metadata().is_ok_and(own)).then(|| File::open(entry.path()))?.ok()?;
         lock.try_lock().ok().map(|()| (entry.path(), lock))
     };
-    Ok(fs::read_dir(parent)?.flatten().filter_map(take).collect())
+    fs::read_dir(parent).into_iter().flatten().flatten().filter_map(take).collect()
+}
+
+/// Which command a workspace is for, if anything was kept there lately.
+fn recent_job(workspace: &Path) -> Option<String> {
+    let kept = fs::read_dir(workspace.join(KEPT)).ok()?.flatten();
+    let latest = kept.filter_map(|entry| entry.metadata().ok()?.modified().ok()).max()?;
+    let is_recent = latest.elapsed().unwrap_or_default() < RESUMABLE_FOR;
+    fs::read_to_string(workspace.join(JOB)).ok().filter(|_| is_recent)
 }
 
 /// Removes what it can. Tools leave read-only folders behind.

@@ -12,7 +12,7 @@ use super::{Plan, Report, Supplement};
 use crate::package::{Place, Workspace};
 use crate::premis::Agent;
 use crate::signature::{Signer, Trust};
-use crate::{Agreement, Error, ErrorKind, Result};
+use crate::{Agreement, Error, Result};
 
 /// Is told how far the work has come.
 pub trait Progress: Send + Sync {
@@ -134,10 +134,7 @@ impl Engine {
     /// Does one package's work on the engine's threads.
     pub(super) fn job(&self, work: impl FnOnce() -> Result<Report> + Send) -> Result<Report> {
         let result = self.pool.install(work);
-        if result
-            .as_ref()
-            .is_err_and(|error| matches!(error.kind(), ErrorKind::Io | ErrorKind::Interrupted))
-        {
+        if result.as_ref().is_err_and(Error::is_resumable) {
             self.unfinished.store(true, Ordering::Relaxed);
         }
         result

@@ -7,9 +7,10 @@ RENDER_PACKAGES = chromium fonts-dejavu-core poppler-utils
 NODE_PACKAGES = $(if $(shell command -v node),,nodejs) $(if $(shell command -v npm),,npm)
 
 DIGIPROV = target/debug/digiprov
+FUZZ_SECONDS = 600
 VENV = $(CURDIR)/target/venv
 
-.PHONY: demo test bench package release lint build tools test-tools
+.PHONY: demo test bench package release lint fuzz build tools test-tools
 
 # The delivery has an invalid book on purpose, so exit status 1 is the right one.
 demo: tools
@@ -39,8 +40,13 @@ lint: $(VENV)/installed
 	$(VENV)/bin/ruff format --no-cache --check
 	$(VENV)/bin/mypy --strict --cache-dir target/mypy tests/bench
 	cargo fmt --all --check
+	cargo fmt --check --manifest-path fuzz/Cargo.toml
 	cargo clippy --locked --workspace --all-targets -- --deny warnings
 	cargo clippy --locked --package digiprov-core -- --deny warnings
+
+# Needs a nightly compiler and cargo-fuzz.
+fuzz: build
+	fuzz/run $(FUZZ_SECONDS)
 
 build:
 	scripts/install-packages $(PACKAGES)

@@ -22,6 +22,9 @@ pub use digiprov_vocabularies as vocabularies;
 mod agreement;
 #[cfg(feature = "engine")]
 mod error;
+#[cfg(all(fuzzing, feature = "engine"))]
+#[doc(hidden)]
+pub mod fuzzing;
 #[cfg(feature = "engine")]
 mod mets;
 #[cfg(feature = "engine")]

@@ -31,10 +31,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
     for manifest in ["Cargo.toml", "core/Cargo.toml", "vocabularies/Cargo.toml"] {
         println!("cargo::rerun-if-changed=../{manifest}");
-        files.push((
-            manifest.to_owned(),
-            without_engine(fs::read_to_string(root.join(manifest))?.parse()?).to_string(),
-        ));
+        files
+            .push((manifest.to_owned(), without_engine(fs::read_to_string(root.join(manifest))?.parse()?).to_string()));
     }
     fs::write(PathBuf::from(env::var("OUT_DIR")?).join("sdk.rs"), format!("&{files:?}"))?;
     Ok(())
@@ -45,9 +43,8 @@ fn gather(root: &Path, path: &str, files: &mut Vec<(String, String)>) -> std::io
         files.push((path.to_owned(), fs::read_to_string(root.join(path))?));
         return Ok(());
     }
-    let mut names = fs::read_dir(root.join(path))?
-        .map(|entry| Ok(entry?.file_name()))
-        .collect::<std::io::Result<Vec<_>>>()?;
+    let mut names =
+        fs::read_dir(root.join(path))?.map(|entry| Ok(entry?.file_name())).collect::<std::io::Result<Vec<_>>>()?;
     names.sort();
     names.iter().try_for_each(|name| gather(root, &format!("{path}/{}", name.display()), files))
 }

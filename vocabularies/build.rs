@@ -42,8 +42,7 @@ fn main() -> Result<(), Box<dyn Error>> {
 }
 
 fn terms() -> Result<String, Box<dyn Error>> {
-    let all: BTreeMap<String, Vocabulary> =
-        toml::from_str(&fs::read_to_string("data/terms.toml")?)?;
+    let all: BTreeMap<String, Vocabulary> = toml::from_str(&fs::read_to_string("data/terms.toml")?)?;
     let mut rust = String::new();
     for (name, Vocabulary { about, source, terms }) in all {
         writeln!(rust, "vocabulary! {{ {name}, {about:?}, {source:?},")?;
@@ -74,10 +73,6 @@ fn formats() -> Result<String, Box<dyn Error>> {
         )?;
         constants.push(constant);
     }
-    writeln!(
-        rust,
-        "/// Every known format.\npub const ALL: &[&KnownFormat] = &[{}];",
-        constants.join(", ")
-    )?;
+    writeln!(rust, "/// Every known format.\npub const ALL: &[&KnownFormat] = &[{}];", constants.join(", "))?;
     Ok(rust)
 }

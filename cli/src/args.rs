@@ -9,9 +9,7 @@ use digiprov_core::plugin::Software;
 use digiprov_core::workflow::{Supplement, XmlRecord};
 use digiprov_core::{Error, Result};
 
-use crate::command::{
-    check, create, export, log, plugins, record, report, run, shell, sign, submit, tools, verify,
-};
+use crate::command::{check, create, export, log, plugins, record, report, run, shell, sign, submit, tools, verify};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -159,12 +157,9 @@ pub(crate) struct Metadata {
 impl Metadata {
     pub(crate) fn read(&self) -> Result<Supplement> {
         let mut supplement = Supplement::default();
-        (supplement.metadata_tables, supplement.rights_tables) =
-            (self.metadata.clone(), self.rights.clone());
+        (supplement.metadata_tables, supplement.rights_tables) = (self.metadata.clone(), self.rights.clone());
         let wrapped = self.record.iter().map(|given| (given, XmlRecord::wrapped as fn(&Path) -> _));
-        for (given, read) in
-            wrapped.chain(self.record_file.iter().map(|given| (given, XmlRecord::referenced as _)))
-        {
+        for (given, read) in wrapped.chain(self.record_file.iter().map(|given| (given, XmlRecord::referenced as _))) {
             let (about, file) = given
                 .split_once('=')
                 .filter(|_| !Path::new(given).exists())
@@ -172,9 +167,8 @@ impl Metadata {
             supplement.records.push((about, read(Path::new(file))?));
         }
         for given in &self.usage {
-            let (file, usage) = given
-                .rsplit_once('=')
-                .ok_or_else(|| Error::usage(format!("--use {given}: expected FILE=USE")))?;
+            let (file, usage) =
+                given.rsplit_once('=').ok_or_else(|| Error::usage(format!("--use {given}: expected FILE=USE")))?;
             supplement.usage.push((file.into(), usage.to_owned()));
         }
         Ok(supplement)
@@ -227,13 +221,8 @@ pub(crate) fn about_file<T: FromStr<Err: ToString>>(text: &str) -> Result<(PathB
 }
 
 pub(crate) fn program(text: &str) -> Result<Software, &'static str> {
-    let versioned = text
-        .trim()
-        .rsplit_once(' ')
-        .filter(|(_, version)| version.contains(|c: char| c.is_ascii_digit()));
-    versioned
-        .map(|(name, version)| Software::new(name.trim(), version))
-        .ok_or("expected a name, a space and a version")
+    let versioned = text.trim().rsplit_once(' ').filter(|(_, version)| version.contains(|c: char| c.is_ascii_digit()));
+    versioned.map(|(name, version)| Software::new(name.trim(), version)).ok_or("expected a name, a space and a version")
 }
 
 #[cfg(test)]

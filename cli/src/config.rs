@@ -43,14 +43,9 @@ impl Config {
     /// The file can name programs to run, so one in the working folder, which may be a delivery,
     /// is read only when it is named.
     pub(crate) fn load(named: Option<&Path>) -> Result<Self> {
-        let own = env::var_os("XDG_CONFIG_HOME")
-            .map(PathBuf::from)
-            .or_else(|| Some(env::home_dir()?.join(".config")));
-        let mut usual =
-            own.into_iter().chain(["/etc".into()]).map(|folder| folder.join("digiprov").join(NAME));
-        let path = named
-            .map(Path::to_owned)
-            .or_else(|| usual.find(|path| path.is_absolute() && path.exists()));
+        let own = env::var_os("XDG_CONFIG_HOME").map(PathBuf::from).or_else(|| Some(env::home_dir()?.join(".config")));
+        let mut usual = own.into_iter().chain(["/etc".into()]).map(|folder| folder.join("digiprov").join(NAME));
+        let path = named.map(Path::to_owned).or_else(|| usual.find(|path| path.is_absolute() && path.exists()));
         if named.is_none() && Path::new(NAME).canonicalize().is_ok_and(|here| Some(here) != path) {
             view::note(&format!("./{NAME} is not read unless it is named: --config {NAME}"));
         }
@@ -72,8 +67,7 @@ impl Config {
     pub(crate) fn options(&self, plugins: &Registry) -> Result<HashMap<String, Fields>> {
         let Some(file) = &self.file else { return Ok(HashMap::new()) };
         let resolve = |(name, table): (&Spanned<String>, &OptionTable)| {
-            let plugin =
-                plugins.get(name.get_ref()).map_err(|error| file.error(name.span(), error))?;
+            let plugin = plugins.get(name.get_ref()).map_err(|error| file.error(name.span(), error))?;
             Ok((name.get_ref().clone(), table.resolve(file, plugin.description())?))
         };
         self.options.iter().map(resolve).collect()

@@ -24,14 +24,8 @@ pub(crate) struct Mail {
 
 impl Mail {
     /// Writes the message beside the package. `archive` is the name of its sender.
-    pub(crate) fn answer(
-        &self,
-        new: &NewPackage,
-        report: &Report,
-        archive: Option<&str>,
-    ) -> Result<()> {
-        let (kind, result) =
-            if report.rejected { ("rejection", "rejected") } else { ("confirmation", "accepted") };
+    pub(crate) fn answer(&self, new: &NewPackage, report: &Report, archive: Option<&str>) -> Result<()> {
+        let (kind, result) = if report.rejected { ("rejection", "rejected") } else { ("confirmation", "accepted") };
         let source = new.sources.iter().filter_map(|source| source.file_name()).next();
         let source = source.unwrap_or_default().to_string_lossy();
         rejection::save(new, kind, "eml", |file| {

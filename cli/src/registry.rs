@@ -18,9 +18,7 @@ const DESCRIPTORS: [(&str, &str); 2] = [
 ];
 
 /// The built-in plugins, those in `places` and those in the user's data folder. Also why any were refused.
-pub(crate) fn load<'a>(
-    places: impl Iterator<Item = &'a PathBuf>,
-) -> Result<(Registry, Vec<Error>)> {
+pub(crate) fn load<'a>(places: impl Iterator<Item = &'a PathBuf>) -> Result<(Registry, Vec<Error>)> {
     let (mut registry, mut refusals) = (built_in()?, Vec::new());
     let own = Some(tool::data_folder().join("plugins")).filter(|folder| folder.is_dir());
     for place in places.cloned().chain(own) {
@@ -30,9 +28,7 @@ pub(crate) fn load<'a>(
 }
 
 pub(crate) fn loader() -> Result<Loader> {
-    std::env::current_exe()
-        .map(Loader::new)
-        .map_err(|cause| Error::io("find", Path::new("digiprov"), &cause))
+    std::env::current_exe().map(Loader::new).map_err(|cause| Error::io("find", Path::new("digiprov"), &cause))
 }
 
 pub(crate) fn built_in() -> Result<Registry> {
@@ -53,10 +49,7 @@ pub(crate) fn built_in() -> Result<Registry> {
         registry.add(plugin)?;
     }
     for (name, text) in DESCRIPTORS {
-        registry.add(Loader::descriptor(&TomlFile::from_bytes(
-            &Path::new("(built in)").join(name),
-            text.into(),
-        )?)?)?;
+        registry.add(Loader::descriptor(&TomlFile::from_bytes(&Path::new("(built in)").join(name), text.into())?)?)?;
     }
     Ok(registry)
 }

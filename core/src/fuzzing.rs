@@ -54,9 +54,7 @@ fn addition(document: &Document) -> Addition {
 pub fn bag(bytes: &[u8]) {
     let paths = |text: &[u8]| {
         let lines = manifest::parse(text, |_| false)?;
-        Ok::<Vec<PackagePath>, _>(
-            lines.into_iter().filter_map(|line| Some(line.entry?.path)).collect(),
-        )
+        Ok::<Vec<PackagePath>, _>(lines.into_iter().filter_map(|line| Some(line.entry?.path)).collect())
     };
     let Ok(lines) = manifest::parse(bytes, |_| false) else { return };
     let listed: Result<_, (u64, &str)> = paths(bytes);

@@ -20,16 +20,12 @@ pub fn from_bytes(bytes: &[u8]) -> Cow<'_, str> {
 
 /// One line that cannot move the cursor, change colours or reorder what stands around it.
 pub fn for_terminal(text: &str) -> Cow<'_, str> {
-    escape(text, |c| {
-        c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-    })
+    escape(text, |c| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}'))
 }
 
 /// Shows each character that XML 1.0 cannot carry as `\u{1b}`, and keeps all others.
 pub fn for_xml(text: &str) -> Cow<'_, str> {
-    escape(text, |c| {
-        (c < ' ' && !matches!(c, '\t' | '\n' | '\r')) || matches!(c, '\u{fffe}' | '\u{ffff}')
-    })
+    escape(text, |c| (c < ' ' && !matches!(c, '\t' | '\n' | '\r')) || matches!(c, '\u{fffe}' | '\u{ffff}'))
 }
 
 fn escape(text: &str, unfit: impl Fn(char) -> bool) -> Cow<'_, str> {

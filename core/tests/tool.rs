@@ -91,8 +91,7 @@ fn a_tool_cannot_change_the_file_that_it_was_given() {
     fs::write(&original, "content").unwrap();
     let staged = stage.add(&original, "pdf").unwrap();
     assert_eq!(staged.file_name().unwrap(), "file-000001.pdf");
-    let finished =
-        script(&stage, r#"cat "$1"; echo more >> "$1"; truncate -s 0 "$1""#).arg(&staged).run();
+    let finished = script(&stage, r#"cat "$1"; echo more >> "$1"; truncate -s 0 "$1""#).arg(&staged).run();
     assert_eq!(finished.unwrap().text(), "content");
     assert_eq!(fs::read_to_string(original).unwrap(), "content");
 }

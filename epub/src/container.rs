@@ -47,8 +47,7 @@ impl<R: Read + Seek> Epub<R> {
         let refuse = |reason| Cause::Structure(reason).at(CONTAINER);
         let mut renditions = Vec::new();
         for rootfile in document.root().descendants().filter(|e| e.name() == "rootfile") {
-            if rootfile.attribute("media-type").is_none_or(|t| t == "application/oebps-package+xml")
-            {
+            if rootfile.attribute("media-type").is_none_or(|t| t == "application/oebps-package+xml") {
                 let path = entry_named(rootfile, "full-path")
                     .ok_or_else(|| refuse("a rootfile has no full-path inside the container"))?;
                 renditions.push(Rendition { path, attributes: rootfile.attributes().to_vec() });

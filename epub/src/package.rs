@@ -103,9 +103,7 @@ impl<R: Read + Seek> Epub<R> {
             let parents = root.children().filter(move |e| e.name() == parent);
             parents.flat_map(Element::children).filter(move |e| e.name() == name)
         };
-        if list("manifest", "item").count().max(list("guide", "reference").count())
-            > limits::ENTRIES
-        {
+        if list("manifest", "item").count().max(list("guide", "reference").count()) > limits::ENTRIES {
             return Err(Cause::Limit { limit: limits::ENTRIES as u64, unit: "items" }.at(path));
         }
         let item = |e| Item {
@@ -129,8 +127,7 @@ impl<R: Read + Seek> Epub<R> {
             href: required(e, "href"),
             target: Target::resolve(path, &required(e, "href")),
         };
-        let binding =
-            |e| Binding { media_type: required(e, "media-type"), handler: required(e, "handler") };
+        let binding = |e| Binding { media_type: required(e, "media-type"), handler: required(e, "handler") };
         let collections = root.descendants().filter(|e| e.name() == "collection");
         Ok(Package {
             path: path.to_owned(),

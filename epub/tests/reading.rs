@@ -45,8 +45,7 @@ fn book() -> Vec<u8> {
 fn declaring(sizes: &[u32]) -> Result<Epub<Cursor<Vec<u8>>>, Error> {
     let names: Vec<_> = (0..sizes.len()).map(|n| n.to_string()).collect();
     let mut bytes = zip(&names.iter().map(|name| (name.as_str(), "four")).collect::<Vec<_>>());
-    let headers: Vec<_> =
-        (0..bytes.len()).filter(|&at| bytes[at..].starts_with(b"PK\x01\x02")).collect();
+    let headers: Vec<_> = (0..bytes.len()).filter(|&at| bytes[at..].starts_with(b"PK\x01\x02")).collect();
     for (at, size) in headers.into_iter().zip(sizes) {
         bytes[at + 24..at + 28].copy_from_slice(&size.to_le_bytes());
     }
@@ -97,8 +96,7 @@ fn utf_8_and_utf_16_are_read_with_or_without_a_mark() {
 
 #[test]
 fn hostile_xml_is_refused_by_name() {
-    let wide =
-        format!("<!DOCTYPE a [<!ENTITY e '{}'>]><a>{}</a>", "x".repeat(2000), "&e;".repeat(2000));
+    let wide = format!("<!DOCTYPE a [<!ENTITY e '{}'>]><a>{}</a>", "x".repeat(2000), "&e;".repeat(2000));
     for (xml, cause) in [
         ("<!DOCTYPE a [<!ENTITY e SYSTEM 'other.xml'>]><a>&e;</a>", "external entity"),
         ("<!DOCTYPE a [<!ENTITY e '&e;'>]><a b='&e;'/>", "16 levels of entities"),

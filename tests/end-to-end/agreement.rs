@@ -36,34 +36,22 @@ fn each_file_is_treated_as_its_format_is_listed_and_the_agreement_is_on_record()
     let mets = lab.mets("aip");
     assert_eq!(lab.names("aip/derivatives"), ["beacon.gif.png"]);
     assert_eq!(
-        [
-            mets.outcomes("data/notes.txt", "jhove").len(),
-            mets.outcomes("data/table.pdf", "jhove").len()
-        ],
+        [mets.outcomes("data/notes.txt", "jhove").len(), mets.outcomes("data/table.pdf", "jhove").len()],
         [0, 1]
     );
     assert_eq!(lab.read("aip/mets.xml").matches(r#"USE="no-file-format-validation""#).count(), 1);
     assert_eq!(mets.objects["data/table.pdf"]["messageDigestAlgorithm"], ["SHA-512"]);
-    let digest: String =
-        Sha256::digest(lab.read("terms.toml")).iter().map(|byte| format!("{byte:02x}")).collect();
+    let digest: String = Sha256::digest(lab.read("terms.toml")).iter().map(|byte| format!("{byte:02x}")).collect();
     assert!(
         mets.of_type("ingestion")[0]
             .detail
             .ends_with(&format!(r#"agreement="Test terms"; agreement-sha256="{digest}""#))
     );
-    let standings: Vec<_> = mets
-        .of_type("policy assignment")
-        .iter()
-        .map(|event| event.notes.split('"').nth(1).unwrap())
-        .collect();
+    let standings: Vec<_> =
+        mets.of_type("policy assignment").iter().map(|event| event.notes.split('"').nth(1).unwrap()).collect();
     assert_eq!(
         standings,
-        [
-            "Submission agreement applied",
-            "Ingestible: to be migrated",
-            "Kept at bit level",
-            "Archivable"
-        ]
+        ["Submission agreement applied", "Ingestible: to be migrated", "Kept at bit level", "Archivable"]
     );
 }
 
@@ -75,8 +63,7 @@ fn an_unlisted_format_or_version_is_rejected_with_a_report_for_the_producer() {
     assert_eq!(lab.names(""), ["aip.rejection.txt", "in", "terms.toml"]);
     let report = lab.read("aip.rejection.txt");
     assert!(
-        report.contains("data/table.pdf")
-            && report.contains("does not list application/pdf 1.4 (fmt/18)"),
+        report.contains("data/table.pdf") && report.contains("does not list application/pdf 1.4 (fmt/18)"),
         "{report}"
     );
     lab.edit("terms.toml", "bit-level =", "unlisted = 'bit-level'\nbit-level =");
@@ -99,11 +86,7 @@ fn only_the_features_and_failures_that_it_lists_are_let_in() {
         ("[tolerate]\nepub-archival = ['TITLE-MISSING']", 1, false),
         ("[tolerate]\nepub-archival = ['SCRIPT-WITHOUT-FALLBACK']", 1, true),
         ("[options.epub-archival]\nseverity = ['SCRIPT-WITHOUT-FALLBACK=info']", 0, true),
-        (
-            "[options.epub-archival]\nseverity = ['SCRIPT-WITHOUT-FALLBACK=info']\nidentifiers = ['isbn']",
-            1,
-            false,
-        ),
+        ("[options.epub-archival]\nseverity = ['SCRIPT-WITHOUT-FALLBACK=info']\nidentifiers = ['isbn']", 1, false),
     ] {
         let lab = lab(more);
         lab.write("book.epub", script.bytes());
@@ -127,19 +110,13 @@ fn its_terms_for_the_package_are_enforced() {
     }
     let lab = lab("[package]\nrequired-steps = ['virus-check']");
     let mut without_tools = lab.command("ingest in -o aip --agreement terms.toml");
-    crate::lab::Ran::of(without_tools.env("PATH", "/nowhere"))
-        .exits(2)
-        .says("the step virus-check cannot run");
+    crate::lab::Ran::of(without_tools.env("PATH", "/nowhere")).exits(2).says("the step virus-check cannot run");
 }
 
 #[test]
 fn a_mistake_is_shown_at_its_place() {
     for (old, new, message) in [
-        (
-            "bit-level",
-            "bitlevel",
-            "terms.toml:5:9: unknown field `bitlevel`; did you mean `bit-level`?",
-        ),
+        ("bit-level", "bitlevel", "terms.toml:5:9: unknown field `bitlevel`; did you mean `bit-level`?"),
         ("versions", "version", "did you mean `versions`?"),
         ("image/png", "image/webp", "terms.toml:4:23: no plugin migrates this to image/webp"),
         (", migrate-to = \"image/png\"", "", "an ingestible format needs `migrate-to`"),

@@ -65,8 +65,7 @@ fn a_damaged_package_is_not_exported() {
 #[test]
 fn a_sip_is_ingested_alike_from_a_folder_and_any_archive_under_any_name() {
     let lab = with_sip();
-    let archives =
-        "rm -f *.bin; zip -qr 0.bin sip; tar cf 1.bin -C sip .; tar czf 2.bin --format=pax sip";
+    let archives = "rm -f *.bin; zip -qr 0.bin sip; tar cf 1.bin -C sip .; tar czf 2.bin --format=pax sip";
     lab.shell(archives);
     ingest(&lab, "sip", "plain").exits(0);
     for number in 0..3 {
@@ -209,9 +208,6 @@ fn a_cut_or_oversized_archive_is_refused() {
     }
     lab.shell("truncate -s 2G sip/hole; tar cSf sparse.tar sip");
     lab.run("verify sparse.tar").exits(1).says("limit of expansion");
-    python(
-        &lab,
-        "with tarfile.open('long.tgz', 'w:gz') as t: t.addfile(tarfile.TarInfo('a' * (17 << 20)))",
-    );
+    python(&lab, "with tarfile.open('long.tgz', 'w:gz') as t: t.addfile(tarfile.TarInfo('a' * (17 << 20)))");
     lab.run("verify long.tgz").exits(1).says("limit of 16 MiB");
 }

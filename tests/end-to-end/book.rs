@@ -46,22 +46,18 @@ impl Book {
     /// Adds a second rendition, with another title and date.
     pub(crate) fn with_second_rendition(mut self) -> Self {
         let first = &self.0.iter().find(|(name, _)| name == PACKAGE).unwrap().1;
-        let second = String::from_utf8_lossy(first)
-            .replace("The Lighthouse Log", "Large Print")
-            .replace("20T00", "19T00");
+        let second =
+            String::from_utf8_lossy(first).replace("The Lighthouse Log", "Large Print").replace("20T00", "19T00");
         self.0.push(("EPUB/large.opf".into(), second.into_bytes()));
-        let rootfile = r#"<rootfile full-path="EPUB/large.opf" media-type="application/oebps-package+xml"/></rootfiles>"#;
+        let rootfile =
+            r#"<rootfile full-path="EPUB/large.opf" media-type="application/oebps-package+xml"/></rootfiles>"#;
         self.edit("META-INF/container.xml", "</rootfiles>", rootfile)
     }
 
     pub(crate) fn bytes(&self) -> Vec<u8> {
         let mut book = ZipWriter::new(Cursor::new(Vec::new()));
         for (name, content) in &self.0 {
-            book.start_file(
-                name,
-                SimpleFileOptions::default().compression_method(CompressionMethod::Stored),
-            )
-            .unwrap();
+            book.start_file(name, SimpleFileOptions::default().compression_method(CompressionMethod::Stored)).unwrap();
             book.write_all(content).unwrap();
         }
         book.finish().unwrap().into_inner()

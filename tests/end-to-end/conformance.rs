@@ -14,8 +14,7 @@ fn expected(corpus: &str) -> Vec<Vec<String>> {
 #[ignore = "needs DIGIPROV_CONFORMANCE"]
 fn the_aip_of_the_corpus_is_sound_and_agrees_with_the_reference_tools() {
     let lab = Lab::new();
-    let sources =
-        format!("'{}' '{}'", shared("corpus/epub").display(), shared("corpus/formats").display());
+    let sources = format!("'{}' '{}'", shared("corpus/epub").display(), shared("corpus/formats").display());
     lab.run(&format!("ingest {sources} -o aip {}", lab.virus_database())).exits(1);
     lab.oracle("check_package.py", &["aip"]).exits(0);
 
@@ -29,12 +28,7 @@ fn the_aip_of_the_corpus_is_sound_and_agrees_with_the_reference_tools() {
             _ => "warning",
         };
         assert_eq!(mets.outcomes(&file, "epubcheck"), [outcome], "{file}");
-        assert!(
-            mets.events_of(&file, "epubcheck")[0]
-                .notes
-                .contains(&format!("version=\"{}\"", row[2])),
-            "{file}"
-        );
+        assert!(mets.events_of(&file, "epubcheck")[0].notes.contains(&format!("version=\"{}\"", row[2])), "{file}");
         assert_eq!(mets.objects[&file]["formatRegistryKey"], ["fmt/483"], "{file}");
     }
     for row in expected("formats") {
@@ -60,8 +54,7 @@ fn the_aip_of_the_corpus_is_sound_and_agrees_with_the_reference_tools() {
     lab.oracle("check_append.py", &["before.xml", "aip/mets.xml"]).exits(0);
     lab.oracle("check_package.py", &["aip"]).exits(0);
     let mets = lab.mets("aip");
-    let tiffs: Vec<_> =
-        mets.objects.keys().filter(|href| href.starts_with("derivatives/")).collect();
+    let tiffs: Vec<_> = mets.objects.keys().filter(|href| href.starts_with("derivatives/")).collect();
     assert_eq!(tiffs.len(), 7);
     for tiff in tiffs {
         assert_eq!(mets.outcomes(tiff, "jhove"), ["success"], "{tiff}");

@@ -74,18 +74,12 @@ fn kill_at_random(seed: u8, prepare: impl Fn(&Lab), line: &str, packages: &[&str
         present.iter().for_each(|name| copies.copy(lab.path(name), name));
         present.iter().for_each(|name| drop(copies.run(&format!("verify {name}")).exits(0)));
         let is_new = present.len() == packages.len() && result(&copies, packages) == expected;
-        let resumable = |name: &String| {
-            ["job", "kept/journal"].iter().all(|file| lab.path(name).join(file).exists())
-        };
+        let resumable = |name: &String| ["job", "kept/journal"].iter().all(|file| lab.path(name).join(file).exists());
         if is_new && !hidden(&lab, "").iter().any(resumable) {
             continue;
         }
         killed += 1;
-        wait_until(|| {
-            hidden(&lab, "")
-                .iter()
-                .all(|name| File::open(lab.path(name)).unwrap().try_lock().is_ok())
-        });
+        wait_until(|| hidden(&lab, "").iter().all(|name| File::open(lab.path(name)).unwrap().try_lock().is_ok()));
         lab.run(line).exits(0);
         assert_eq!(result(&lab, packages), expected);
         assert_eq!(lab.names(""), whole.names(""));
@@ -100,12 +94,7 @@ fn pack(lab: &Lab, name: &str) {
 
 #[test]
 fn a_killed_ingest_finishes_on_the_second_try() {
-    kill_at_random(
-        1,
-        |_| (),
-        &format!("ingest in -o new/folder/aip {CONVERT}"),
-        &["new/folder/aip"],
-    );
+    kill_at_random(1, |_| (), &format!("ingest in -o new/folder/aip {CONVERT}"), &["new/folder/aip"]);
 }
 
 #[test]
@@ -221,9 +210,7 @@ fn eight_processes_appending_at_once_lose_nothing() {
         }
         thread::scope(|scope| {
             for _ in 0..8 {
-                scope.spawn(|| {
-                    (0..3).for_each(|_| drop(lab.run(&format!("record p {RECORD}")).exits(0)))
-                });
+                scope.spawn(|| (0..3).for_each(|_| drop(lab.run(&format!("record p {RECORD}")).exits(0))));
             }
         });
         assert_eq!(lab.mets(if in_bag { "p/data" } else { "p" }).of_type("capture").len(), 24);

@@ -7,13 +7,8 @@ fn with_script(files: &[&str], kind: &str, arguments: &str, rest: &str, script: 
     let lab = Lab::new();
     files.iter().for_each(|word| drop(lab.write(format!("in/{word}.txt"), format!("{word}\n"))));
     lab.script("plugins/tool.sh", &format!("[ \"$1\" = -V ] && exec echo tool 2.1\n{script}"));
-    let head = format!(
-        "name = 'tool'\nkind = '{kind}'\nformats = ['text/plain']\nversion = ['./tool.sh', '-V']"
-    );
-    lab.write(
-        "plugins/tool.toml",
-        format!("{head}\ncommand = ['./tool.sh', {arguments}]\n{rest}\n"),
-    );
+    let head = format!("name = 'tool'\nkind = '{kind}'\nformats = ['text/plain']\nversion = ['./tool.sh', '-V']");
+    lab.write("plugins/tool.toml", format!("{head}\ncommand = ['./tool.sh', {arguments}]\n{rest}\n"));
     lab
 }
 
@@ -27,13 +22,7 @@ fn outcomes(lab: &Lab, status: i32, files: &[&str]) -> Vec<String> {
 fn the_exit_status_decides_and_any_other_is_no_verdict() {
     let files = ["0", "2", "3", "4", "9"];
     let exit = "[exit]\nsuccess = [0]\nfailure = [2]\nwarning = [3]\nnot-applicable = [4]";
-    let lab = with_script(
-        &files,
-        "validator",
-        "'{input}'",
-        exit,
-        r#"echo "trouble in $1" >&2; exit "$(cat "$1")""#,
-    );
+    let lab = with_script(&files, "validator", "'{input}'", exit, r#"echo "trouble in $1" >&2; exit "$(cat "$1")""#);
     assert_eq!(outcomes(&lab, 1, &files), ["success", "failure", "warning", "", "unknown"]);
     let mets = lab.mets("sip");
     let failure = mets.events_of("data/2.txt", "tool")[0];
@@ -64,8 +53,7 @@ fn a_batch_is_one_call_and_a_file_that_spoils_it_costs_no_other() {
         echo '</report>' >> "$out""#;
     let files = ["good", "bad", "unheard-of", "skipped", "crash"];
     for (count, among) in [(4, "4"), (5, "1")] {
-        let lab =
-            with_script(&files[..count], "validator", "'{report}', '{inputs}'", report, script);
+        let lab = with_script(&files[..count], "validator", "'{report}', '{inputs}'", report, script);
         assert_eq!(
             outcomes(&lab, 1, &files[..count]),
             ["success", "failure", "unknown", "unknown", "unknown"][..count]
@@ -93,13 +81,7 @@ fn a_converter_that_exits_0_with_the_wrong_thing_has_failed() {
         case $(cat "$1") in
             right) cp "$3/beacon.gif" "$2";; empty) : > "$2";; mislabelled) cp "$1" "$2";; link) ln -s "$3/beacon.gif" "$2";;
         esac"#;
-    let lab = with_script(
-        &files,
-        "migrator",
-        "'{input}', '{output}', '{here}'",
-        "output-extension = 'gif'",
-        script,
-    );
+    let lab = with_script(&files, "migrator", "'{input}', '{output}', '{here}'", "output-extension = 'gif'", script);
     lab.copy(example("beacon.gif"), "plugins/beacon.gif");
     assert_eq!(outcomes(&lab, 1, &files), ["success", "failure", "failure", "failure", "failure"]);
     assert_eq!(lab.names("sip/derivatives"), ["right.txt.gif"]);
@@ -145,16 +127,8 @@ fn a_mistake_is_shown_at_its_place_with_the_likely_word() {
     let sound = lab.read("mine/mine.toml");
     for (old, new, message) in [
         ("timeout", "timeuot", "mine.toml:6:1: unknown field `timeuot`; did you mean `timeout`?"),
-        (
-            "\"validator\"",
-            "\"validater\"",
-            "mine.toml:2:8: unknown variant `validater`; did you mean `validator`?",
-        ),
-        (
-            "{input}",
-            "{imput}",
-            "mine.toml:4:45: there is no placeholder `imput` here; did you mean `input`?",
-        ),
+        ("\"validator\"", "\"validater\"", "mine.toml:2:8: unknown variant `validater`; did you mean `validator`?"),
+        ("{input}", "{imput}", "mine.toml:4:45: there is no placeholder `imput` here; did you mean `input`?"),
         ("{input}", "a.txt", "mine.toml:4:11: the command needs either {input} or {inputs}"),
         ("\"*\"", "\"aplication/pdf\"", "mine.toml:3:12: `aplication/pdf` is not a media type"),
         ("60s", "60", "mine.toml:6:11: expected a time"),
@@ -165,28 +139,18 @@ fn a_mistake_is_shown_at_its_place_with_the_likely_word() {
         lab.run("plugins test mine mine/mine.toml").exits(2).says(message);
     }
     lab.write("mine/mine.toml", sound.replace("grep", "no-such-program"));
-    lab.run("pack mine -o sip --plugins mine --step mine")
-        .exits(2)
-        .says("no-such-program is not installed");
+    lab.run("pack mine -o sip --plugins mine --step mine").exits(2).says("no-such-program is not installed");
 }
 
 #[test]
 fn siegfried_identifies_by_pronom_and_names_its_signature_file() {
     let lab = Lab::new();
     let python =
-        Ran::of(lab.program("python3").args(["-c", "import sys, pygfried; print(sys.executable)"]))
-            .exits(0)
-            .out;
-    lab.program_file(
-        "bin/sf",
-        &format!("#!{python}{}", lab.read(repository().join("tests/fixtures/sf.py"))),
-    );
+        Ran::of(lab.program("python3").args(["-c", "import sys, pygfried; print(sys.executable)"])).exits(0).out;
+    lab.program_file("bin/sf", &format!("#!{python}{}", lab.read(repository().join("tests/fixtures/sf.py"))));
     lab.copy(example(""), "in");
     lab.write("in/noise", [0, 159, 3, 200].repeat(9));
-    lab.write(
-        "in/calendar.ics",
-        "BEGIN:VCALENDAR\r\nVERSION:2.0\r\nPRODID:-//test//EN\r\nEND:VCALENDAR\r\n",
-    );
+    lab.write("in/calendar.ics", "BEGIN:VCALENDAR\r\nVERSION:2.0\r\nPRODID:-//test//EN\r\nEND:VCALENDAR\r\n");
     let path = format!("{}:{}", lab.path("bin").display(), std::env::var("PATH").unwrap());
     Ran::of(lab.command("pack in -o sip --step siegfried").env("PATH", path)).exits(3);
     let mets = lab.mets("sip");
@@ -200,37 +164,27 @@ fn siegfried_identifies_by_pronom_and_names_its_signature_file() {
     }
     assert_eq!(mets.outcomes("data/noise", "siegfried"), ["unknown"]);
     let agent = &mets.events_of("data/beacon.gif", "siegfried")[0].agents[0];
-    assert!(
-        agent.starts_with("Siegfried 1.11.9 signatures=\"DROID_SignatureFile_V125.xml"),
-        "{agent}"
-    );
+    assert!(agent.starts_with("Siegfried 1.11.9 signatures=\"DROID_SignatureFile_V125.xml"), "{agent}");
 }
 
 /// A PDF of one page that claims to be PDF/A-1b.
 fn pdf_a(content: &str) -> Vec<u8> {
     let xmp = r#"<?xpacket begin="" id="W5M0MpCehiHzreSzNTczkc9d"?><x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#"><rdf:Description rdf:about="" xmlns:pdfaid="http://www.aiim.org/pdfa/ns/id/" pdfaid:part="1" pdfaid:conformance="B"/></rdf:RDF></x:xmpmeta><?xpacket end="w"?>"#;
-    let stream = |entries: &str, data: &str| {
-        format!("<< {entries} /Length {} >>\nstream\n{data}\nendstream", data.len())
-    };
+    let stream =
+        |entries: &str, data: &str| format!("<< {entries} /Length {} >>\nstream\n{data}\nendstream", data.len());
     let objects = [
         "<< /Type /Catalog /Pages 2 0 R /Metadata 5 0 R >>".to_owned(),
         "<< /Type /Pages /Kids [3 0 R] /Count 1 >>".to_owned(),
-        "<< /Type /Page /Parent 2 0 R /MediaBox [0 0 99 99] /Contents 4 0 R /Resources << >> >>"
-            .to_owned(),
+        "<< /Type /Page /Parent 2 0 R /MediaBox [0 0 99 99] /Contents 4 0 R /Resources << >> >>".to_owned(),
         stream("", content),
         stream("/Type /Metadata /Subtype /XML", xmp),
     ];
-    let (mut pdf, mut table) =
-        ("%PDF-1.4\n%éè\n".to_owned(), "xref\n0 6\n0000000000 65535 f \n".to_owned());
+    let (mut pdf, mut table) = ("%PDF-1.4\n%éè\n".to_owned(), "xref\n0 6\n0000000000 65535 f \n".to_owned());
     for (number, object) in (1..).zip(objects) {
         table += &format!("{:010} 00000 n \n", pdf.len());
         pdf += &format!("{number} 0 obj\n{object}\nendobj\n");
     }
-    format!(
-        "{pdf}{table}trailer\n<< /Size 6 /Root 1 0 R /ID [<01> <01>] >>\nstartxref\n{}\n%%EOF\n",
-        pdf.len()
-    )
-    .into()
+    format!("{pdf}{table}trailer\n<< /Size 6 /Root 1 0 R /ID [<01> <01>] >>\nstartxref\n{}\n%%EOF\n", pdf.len()).into()
 }
 
 #[test]

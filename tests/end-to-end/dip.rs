@@ -10,8 +10,7 @@ fn a_dip_has_the_newest_versions_and_their_history() {
     let before = lab.tree("aip");
     lab.run("disseminate aip -o dip").exits(0);
     assert_eq!(lab.tree("aip"), before);
-    let files: Vec<_> =
-        lab.tree("dip").into_keys().map(|path| path.display().to_string()).collect();
+    let files: Vec<_> = lab.tree("dip").into_keys().map(|path| path.display().to_string()).collect();
     assert_eq!(files, ["data/notes.txt", "data/pictures/beacon.gif.png", "mets.xml"]);
 
     let (aip, dip) = (lab.mets("aip"), lab.mets("dip"));
@@ -32,8 +31,7 @@ fn a_dip_has_the_newest_versions_and_their_history() {
 #[test]
 fn a_version_that_failed_validation_is_passed_over() {
     let lab = Lab::with_aip();
-    lab.run("record aip --type validation --outcome failure --agent Desk --file beacon.gif.tif")
-        .exits(0);
+    lab.run("record aip --type validation --outcome failure --agent Desk --file beacon.gif.tif").exits(0);
     lab.run("disseminate aip -o dip").exits(0);
     assert_eq!(lab.tree("dip/data"), lab.tree("in"));
 }
@@ -46,19 +44,10 @@ fn a_dip_may_have_the_originals_or_only_the_records() {
     assert_eq!(lab.tree("originals/data"), lab.tree("sip/data"));
     lab.run("disseminate aip -o records --metadata-only").exits(0);
     assert_eq!(lab.names("records"), ["metadata", "mets.xml"]);
-    for part in [
-        "<dc:title",
-        "Large Print",
-        "Example &amp; Press",
-        "EPUB/chapter-1.xhtml",
-        "Example Reader",
-        "epub-archival",
-    ] {
-        assert!(
-            lab.read("records/mets.xml").contains(part)
-                && lab.read("originals/mets.xml").contains(part),
-            "{part}"
-        );
+    for part in
+        ["<dc:title", "Large Print", "Example &amp; Press", "EPUB/chapter-1.xhtml", "Example Reader", "epub-archival"]
+    {
+        assert!(lab.read("records/mets.xml").contains(part) && lab.read("originals/mets.xml").contains(part), "{part}");
     }
     lab.run("verify originals records").exits(0);
 }

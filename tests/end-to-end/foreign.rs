@@ -43,13 +43,7 @@ pub(crate) fn assert_kept(before: &str, after: &str) {
 
 fn events(lab: &Lab, package: &str, kind: &str) -> Vec<serde_json::Value> {
     let log = lab.run(&format!("log '{package}' --json")).exits(0).json();
-    log["events"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .filter(|event| event["type"] == kind)
-        .cloned()
-        .collect()
+    log["events"].as_array().unwrap().iter().filter(|event| event["type"] == kind).cloned().collect()
 }
 
 #[test]
@@ -66,11 +60,7 @@ fn each_kind_of_package_takes_events_and_files_and_loses_nothing() {
         assert_kept(&before, &lab.read("p/mets.xml"));
         lab.run("verify p").exits(0).says("4 seals intact");
         head(&lab, "p/mets.xml");
-        assert_eq!(
-            [events(&lab, "p", "capture").len(), events(&lab, "p", "migration").len()],
-            [2, 2],
-            "{kind}"
-        );
+        assert_eq!([events(&lab, "p", "capture").len(), events(&lab, "p", "migration").len()], [2, 2], "{kind}");
         lab.run("ingest p -o aip --step fixity").exits(0);
         lab.run("verify aip").exits(0).says("5 seals intact");
     }

@@ -21,8 +21,7 @@ pub(crate) enum Saved {
 }
 
 impl Saved {
-    pub(crate) const ALL: [Self; 6] =
-        [Self::Clean, Self::Bom, Self::Crlf, Self::Utf16Le, Self::Utf16Be, Self::Latin1];
+    pub(crate) const ALL: [Self; 6] = [Self::Clean, Self::Bom, Self::Crlf, Self::Utf16Le, Self::Utf16Be, Self::Latin1];
 
     pub(crate) fn encode(self, text: &str) -> Vec<u8> {
         let wide = format!("\u{feff}{}", text.replace("UTF-8", "UTF-16").replace('\n', "\r\n"));
@@ -32,9 +31,7 @@ impl Saved {
             Self::Crlf => text.replace('\n', "\r\n").into(),
             Self::Utf16Le => wide.encode_utf16().flat_map(u16::to_le_bytes).collect(),
             Self::Utf16Be => wide.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-            Self::Latin1 => {
-                text.replace("UTF-8", "ISO-8859-1").chars().map(|c| c.try_into().unwrap()).collect()
-            }
+            Self::Latin1 => text.replace("UTF-8", "ISO-8859-1").chars().map(|c| c.try_into().unwrap()).collect(),
         }
     }
 }
@@ -48,9 +45,7 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
     match bytes {
         [0xff, 0xfe, ..] => wide(u16::from_le_bytes),
         [0xfe, 0xff, ..] => wide(u16::from_be_bytes),
-        _ if bytes[..50].windows(4).any(|word| word == b"8859") => {
-            bytes.iter().copied().map(char::from).collect()
-        }
+        _ if bytes[..50].windows(4).any(|word| word == b"8859") => bytes.iter().copied().map(char::from).collect(),
         _ => String::from_utf8(bytes.to_vec()).unwrap(),
     }
 }
@@ -138,8 +133,7 @@ fn an_upgraded_tool_is_a_second_agent() {
     lab.script("plugins/convert.sh", "[ \"$1\" = -V ] && echo 2.0");
     lab.run("run p --plugins plugins --step convert").exits(3);
     let mets = lab.mets("p");
-    let versions =
-        mets.of_type("migration").into_iter().map(|event| event.agents[0].split(' ').nth(1));
+    let versions = mets.of_type("migration").into_iter().map(|event| event.agents[0].split(' ').nth(1));
     assert_eq!(versions.flatten().collect::<Vec<_>>(), ["1.0", "1.0", "2.0", "2.0"]);
 }
 
@@ -179,9 +173,7 @@ fn a_mets_of_many_sections_is_appended_to_in_little_memory() {
 subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)";
     let mut command = lab.program("python3");
-    command
-        .args(["-c", peak, env!("CARGO_BIN_EXE_digiprov"), "record", "p"])
-        .args(RECORD.split(' '));
+    command.args(["-c", peak, env!("CARGO_BIN_EXE_digiprov"), "record", "p"]).args(RECORD.split(' '));
     let peak: u64 = Ran::of(&mut command).exits(0).out.trim().parse().unwrap();
     assert!(peak * 1024 < fs::metadata(lab.path("p/mets.xml")).unwrap().len(), "{peak} KiB");
     assert!(lab.read("p/mets.xml").contains(r#"adopted="20002""#));

@@ -11,10 +11,7 @@ fn the_default_chain_records_every_action_on_the_examples() {
     lab.copy(example(""), "in");
     let source = lab.tree("in");
     let ran = lab
-        .run(&format!(
-            "ingest in -o aip --creator 'City Archives' --operator Desk {}",
-            lab.virus_database()
-        ))
+        .run(&format!("ingest in -o aip --creator 'City Archives' --operator Desk {}", lab.virus_database()))
         .exits(1);
     assert!(ran.out.starts_with("Failed\n  data/torn-page.epub: epubcheck"), "{}", ran.out);
     assert_eq!((lab.tree("in"), lab.tree("aip/data")), (source.clone(), source));
@@ -37,24 +34,14 @@ fn the_default_chain_records_every_action_on_the_examples() {
     assert!(invalid.notes.contains(r#"code="RSC-007""#), "{invalid:?}");
     assert_eq!(
         invalid.agents,
-        [
-            "EPUBCheck 5.3.0",
-            concat!("digiprov ", env!("CARGO_PKG_VERSION")),
-            "City Archives",
-            "Desk"
-        ]
+        ["EPUBCheck 5.3.0", concat!("digiprov ", env!("CARGO_PKG_VERSION")), "City Archives", "Desk"]
     );
-    let [scan] = mets.of_type("virus check")[..] else {
-        panic!("clean scans must share one event")
-    };
+    let [scan] = mets.of_type("virus check")[..] else { panic!("clean scans must share one event") };
     assert_eq!(scan.objects.len(), 4);
     assert!(invalid.time.len() == 20 && invalid.time.ends_with('Z'), "{invalid:?}");
     assert_eq!(mets.of_type("ingestion")[0].objects, [(mets.objid.clone(), "outcome".into())]);
-    let roles: Vec<_> = mets.of_type("migration")[0]
-        .objects
-        .iter()
-        .map(|(file, role)| format!("{role} {file}"))
-        .collect();
+    let roles: Vec<_> =
+        mets.of_type("migration")[0].objects.iter().map(|(file, role)| format!("{role} {file}")).collect();
     assert_eq!(roles, ["source data/beacon.gif", "outcome derivatives/beacon.gif.tif"]);
     assert_eq!(mets.objects["derivatives/beacon.gif.tif"]["relationshipSubType"], ["has Source"]);
     assert_eq!(mets.objects["data/tide-table.pdf"]["formatRegistryKey"], ["fmt/18"]);
@@ -81,10 +68,7 @@ fn a_checksum_mismatch_rejects_a_sip_whatever_the_steps() {
     lab.run("pack in -o sip").exits(0);
     lab.write("sip/data/a.txt", "As came.");
     for more in ["", "--skip fixity"] {
-        lab.run(&format!("ingest sip -o aip {BUILT_IN} {more}"))
-            .exits(1)
-            .says("data/a.txt")
-            .says("SHA-256");
+        lab.run(&format!("ingest sip -o aip {BUILT_IN} {more}")).exits(1).says("data/a.txt").says("SHA-256");
     }
     assert_eq!(lab.names(""), ["aip.rejection-2.txt", "aip.rejection.txt", "in", "sip"]);
 }
@@ -96,11 +80,7 @@ fn without_java_and_clamav_the_rest_runs_and_the_gap_is_on_record() {
     // It fails a step that needs no Java, which would decide the exit status.
     std::fs::remove_file(lab.path("in/torn-page.epub")).unwrap();
     let bare = |line| Ran::of(lab.command(line).env("PATH", "/nowhere").env_remove("JAVA_HOME"));
-    bare("ingest in -o aip")
-        .exits(3)
-        .says("Not run")
-        .says("apt install clamav")
-        .says("digiprov tools install");
+    bare("ingest in -o aip").exits(3).says("Not run").says("apt install clamav").says("digiprov tools install");
     let mets = lab.mets("aip");
     let ingestion = mets.of_type("ingestion")[0];
     assert_eq!(ingestion.outcome, "warning");
@@ -123,16 +103,10 @@ fn pack_identifies_and_takes_the_checksums_asked_for() {
     lab.run("pack abc.txt -o sip --set fixity.algorithm=sha224,sha512").exits(0);
     let mets = lab.mets("sip");
     let kinds: Vec<_> = mets.events.iter().map(|event| event.kind.as_str()).collect();
-    assert_eq!(
-        kinds,
-        ["message digest calculation", "format identification", "information package creation"]
-    );
+    assert_eq!(kinds, ["message digest calculation", "format identification", "information package creation"]);
     let object = &mets.objects["data/abc.txt"];
     assert_eq!(object["messageDigestAlgorithm"], ["SHA-224", "SHA-512"]);
-    assert_eq!(
-        object["messageDigest"][0],
-        "23097d223405d8228642a477bda255b32aadbce4bda0b3f7e36c9da7"
-    );
+    assert_eq!(object["messageDigest"][0], "23097d223405d8228642a477bda255b32aadbce4bda0b3f7e36c9da7");
     assert_eq!(object["formatName"], ["text/plain; charset=UTF-8"]);
     lab.run("pack abc.txt -o weak --set fixity.algorithm=md5").exits(2).says("no longer safe");
 }

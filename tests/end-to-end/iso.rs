@@ -56,10 +56,7 @@ fn each_rule_has_a_package_that_breaks_it_alone() {
             })
         };
         match &found[..] {
-            [only]
-                if only["code"] == *code
-                    && place(&lab, only).contains(at)
-                    && is_in_manual(only) => {}
+            [only] if only["code"] == *code && place(&lab, only).contains(at) && is_in_manual(only) => {}
             _ => wrong.push(format!("{code} at {at}: {}", Value::from(found.clone()))),
         }
     }
@@ -122,10 +119,7 @@ fn lab_with_examples() -> Lab {
 fn what_digiprov_writes_of_a_sound_book_breaks_no_rule() {
     let commands = [
         ("stated", "pack book.epub -o stated --rights rights.csv"),
-        (
-            "sip",
-            "pack book.epub book.pdf beacon.gif -o sip --record onix.xml --record-file onix.xml",
-        ),
+        ("sip", "pack book.epub book.pdf beacon.gif -o sip --record onix.xml --record-file onix.xml"),
         ("bare", "pack book.epub book.pdf -o bare --metadata-only"),
         ("again", "pack book.epub -o again --status modified --previous sip --submitter Press"),
         ("newer", "pack book.epub -o newer --status replacement --previous sip"),
@@ -181,9 +175,7 @@ fn bad_books_and_other_files_give_warnings_at_most() {
 fn no_package_is_made_with_the_identifier_of_its_publication() {
     let lab = sip::lab(&[]);
     for command in ["pack sip/a.epub", "ingest sip --step identify", "disseminate sip"] {
-        lab.run(&format!("{command} -o new --id urn:example:a"))
-            .exits(2)
-            .says("identifies the publication");
+        lab.run(&format!("{command} -o new --id urn:example:a")).exits(2).says("identifies the publication");
         assert!(!lab.path("new").exists());
     }
 }

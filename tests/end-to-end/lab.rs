@@ -101,11 +101,7 @@ impl Lab {
         for entry in fs::read_dir(self.path(&folder)).unwrap().map(Result::unwrap) {
             let name = PathBuf::from(entry.file_name());
             if entry.file_type().unwrap().is_dir() {
-                files.extend(
-                    self.tree(entry.path())
-                        .into_iter()
-                        .map(|(path, content)| (name.join(path), content)),
-                );
+                files.extend(self.tree(entry.path()).into_iter().map(|(path, content)| (name.join(path), content)));
             } else if entry.file_type().unwrap().is_file() {
                 files.insert(name, fs::read(entry.path()).unwrap());
             }
@@ -116,9 +112,8 @@ impl Lab {
     /// The names in a folder, sorted.
     pub(crate) fn names(&self, folder: &str) -> Vec<String> {
         let entries = fs::read_dir(self.path(folder)).unwrap();
-        let mut names: Vec<_> = entries
-            .map(|entry| entry.unwrap().file_name().to_string_lossy().into_owned())
-            .collect();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().to_string_lossy().into_owned()).collect();
         names.sort();
         names
     }
@@ -135,12 +130,9 @@ impl Lab {
         let mut command = Command::new(program);
         command.current_dir(self.path("")).stdin(Stdio::null()).env_remove("DIGIPROV_CONFIG");
         // Plugins that are built in labs share their compiled dependencies.
-        command
-            .env("CARGO_BUILD_BUILD_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("plugins"));
+        command.env("CARGO_BUILD_BUILD_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("plugins"));
         command.env_remove("CARGO_TARGET_DIR").env("CARGO_PROFILE_DEV_DEBUG", "false");
-        command
-            .env("DIGIPROV_DATA", self.folder.path().join("data"))
-            .env("XDG_CONFIG_HOME", self.folder.path());
+        command.env("DIGIPROV_DATA", self.folder.path().join("data")).env("XDG_CONFIG_HOME", self.folder.path());
         command
     }
 
@@ -173,9 +165,7 @@ impl Lab {
 
     /// Runs one of the independent checks of the conformance material.
     pub(crate) fn oracle(&self, script: &str, arguments: &[&str]) -> Ran {
-        Ran::of(
-            self.program("python3").arg("-B").arg(shared("oracle").join(script)).args(arguments),
-        )
+        Ran::of(self.program("python3").arg("-B").arg(shared("oracle").join(script)).args(arguments))
     }
 }
 
@@ -183,11 +173,7 @@ impl Ran {
     pub(crate) fn of(command: &mut Command) -> Self {
         let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Self {
-            status: output.status.code().unwrap_or(-1),
-            out: text(output.stdout),
-            err: text(output.stderr),
-        }
+        Self { status: output.status.code().unwrap_or(-1), out: text(output.stdout), err: text(output.stderr) }
     }
 
     #[track_caller]
@@ -198,12 +184,7 @@ impl Ran {
 
     #[track_caller]
     pub(crate) fn says(self, text: &str) -> Self {
-        assert!(
-            self.out.contains(text) || self.err.contains(text),
-            "no `{text}` in\n{}\n{}",
-            self.out,
-            self.err
-        );
+        assert!(self.out.contains(text) || self.err.contains(text), "no `{text}` in\n{}\n{}", self.out, self.err);
         self
     }
 
@@ -222,6 +203,5 @@ pub(crate) fn example(name: &str) -> PathBuf {
 
 /// A path in the conformance material.
 pub(crate) fn shared(path: &str) -> PathBuf {
-    Path::new(&std::env::var_os("DIGIPROV_CONFORMANCE").expect("DIGIPROV_CONFORMANCE is not set"))
-        .join(path)
+    Path::new(&std::env::var_os("DIGIPROV_CONFORMANCE").expect("DIGIPROV_CONFORMANCE is not set")).join(path)
 }

@@ -23,24 +23,13 @@ fn new_plugins_work(language: &str, build: &[&str], check: impl Fn(&Lab)) {
         if let [program, arguments @ ..] = build {
             Ran::of(lab.program(program).args(arguments).current_dir(lab.path("mine"))).exits(0);
         }
-        let tested = lab.run(&format!(
-            "plugins test mine in/notes.txt '{}'",
-            example("tide-table.pdf").display()
-        ));
-        tested
-            .exits(0)
-            .says(&format!("<eventType>{event_type}</eventType>"))
-            .says("survives an empty notes.txt");
+        let tested = lab.run(&format!("plugins test mine in/notes.txt '{}'", example("tide-table.pdf").display()));
+        tested.exits(0).says(&format!("<eventType>{event_type}</eventType>")).says("survives an empty notes.txt");
         lab.run("run aip --plugins mine --step mine --skip jhove").exits(0);
         let mets = lab.mets("aip");
-        let [event] = mets.events_of("data/notes.txt", "mine")[..] else {
-            panic!("{kind}: {mets:?}")
-        };
+        let [event] = mets.events_of("data/notes.txt", "mine")[..] else { panic!("{kind}: {mets:?}") };
         assert_eq!((&*event.kind, &*event.outcome), (event_type, "success"));
-        assert!(
-            event.detail.contains(&format!("confinement=\"{}\"", Confinement::available())),
-            "{event:?}"
-        );
+        assert!(event.detail.contains(&format!("confinement=\"{}\"", Confinement::available())), "{event:?}");
         lab.run("verify aip").exits(0);
         check(&lab);
     }
@@ -58,17 +47,13 @@ fn new_plugins_work_in_c() {
             .iter()
             .map(|byte| format!("{byte:02x}"))
             .collect();
-        assert!(
-            lab.mets("aip").agents.contains(&format!("mine 0.1.0 library-sha256=\"{digest}\""))
-        );
+        assert!(lab.mets("aip").agents.contains(&format!("mine 0.1.0 library-sha256=\"{digest}\"")));
     });
 }
 
 #[test]
 fn new_plugins_work_in_rust() {
-    new_plugins_work("rust", &["cargo", "build"], |lab| {
-        assert!(lab.read("mine/src/lib.rs").lines().count() <= 40)
-    });
+    new_plugins_work("rust", &["cargo", "build"], |lab| assert!(lab.read("mine/src/lib.rs").lines().count() <= 40));
 }
 
 #[test]
@@ -89,20 +74,13 @@ fn a_panic_in_rust_costs_one_verdict_and_the_contract() {
     lab.run("plugins new mine --kind validator --lang rust").exits(0);
     let cargo = |verb| Ran::of(lab.program("cargo").arg(verb).current_dir(lab.path("mine")));
     cargo("test").exits(0).says("1 passed");
-    lab.edit(
-        "mine/src/lib.rs",
-        "let empty",
-        "assert!(content[0] != b'G', \"no pictures\");\nlet empty",
-    );
+    lab.edit("mine/src/lib.rs", "let empty", "assert!(content[0] != b'G', \"no pictures\");\nlet empty");
     cargo("test").exits(101).says("FAILED survives an empty Cargo.toml");
     cargo("build").exits(0);
     lab.run("run aip --plugins mine --step mine").exits(3).says("the plugin panicked: no pictures");
     let mets = lab.mets("aip");
     assert_eq!(
-        [
-            mets.outcomes("data/pictures/beacon.gif", "mine"),
-            mets.outcomes("data/notes.txt", "mine")
-        ],
+        [mets.outcomes("data/pictures/beacon.gif", "mine"), mets.outcomes("data/notes.txt", "mine")],
         [["unknown"], ["success"]]
     );
 }
@@ -120,15 +98,9 @@ fn with_faulty(definitions: &[&str]) -> Lab {
 
 /// The command lines of the processes that mention this text.
 pub(crate) fn processes_with(text: &str) -> Vec<String> {
-    let command_line = |entry: fs::DirEntry| {
-        Some(String::from_utf8_lossy(&fs::read(entry.path().join("cmdline")).ok()?).into_owned())
-    };
-    fs::read_dir("/proc")
-        .unwrap()
-        .flatten()
-        .filter_map(command_line)
-        .filter(|line| line.contains(text))
-        .collect()
+    let command_line =
+        |entry: fs::DirEntry| Some(String::from_utf8_lossy(&fs::read(entry.path().join("cmdline")).ok()?).into_owned());
+    fs::read_dir("/proc").unwrap().flatten().filter_map(command_line).filter(|line| line.contains(text)).collect()
 }
 
 #[test]
@@ -155,14 +127,8 @@ fn each_way_of_failing_costs_only_that_files_verdict() {
         let event = mets.events_of(&format!("data/{word}.txt"), "faulty")[0];
         assert!(event.outcome == "unknown" && event.notes.contains(cause), "{event:?}");
     }
-    harmless.iter().for_each(|word| {
-        assert_eq!(mets.outcomes(&format!("data/{word}.txt"), "faulty"), ["success"])
-    });
-    assert!(
-        mets.events_of("data/noise.txt", "faulty")[0]
-            .notes
-            .contains(r"\u{1b}[2J \u{ffff} \\xE9 ]]> 📚")
-    );
+    harmless.iter().for_each(|word| assert_eq!(mets.outcomes(&format!("data/{word}.txt"), "faulty"), ["success"]));
+    assert!(mets.events_of("data/noise.txt", "faulty")[0].notes.contains(r"\u{1b}[2J \u{ffff} \\xE9 ]]> 📚"));
 
     lab.write("loop.txt", "loop");
     lab.run("pack loop.txt -o looped --plugins plugins --step faulty --set faulty.timeout=1s")
@@ -174,25 +140,17 @@ fn each_way_of_failing_costs_only_that_files_verdict() {
 
 #[test]
 fn a_plugin_reaches_nothing_but_its_input() {
-    assert_eq!(
-        Confinement::available(),
-        Confinement::FilesAndTcp,
-        "this test needs Linux 6.2 with Landlock"
-    );
+    assert_eq!(Confinement::available(), Confinement::FilesAndTcp, "this test needs Linux 6.2 with Landlock");
     let server = TcpListener::bind("127.0.0.1:0").unwrap();
     for (definitions, connects) in [(&[][..], "no"), (&["-DNETWORK=\"true\""], "yes")] {
         let lab = with_faulty(definitions);
         let target = lab.path("sip/data/read.txt").display().to_string();
         let port = server.local_addr().unwrap().port().to_string();
-        let attempts = [
-            ("scribble", "", "no"),
-            ("write", &target, "no"),
-            ("read", &target, "no"),
-            ("connect", &port, connects),
-        ];
-        attempts.iter().for_each(|(word, argument, _)| {
-            drop(lab.write(format!("in/{word}.txt"), format!("{word} {argument}\n")))
-        });
+        let attempts =
+            [("scribble", "", "no"), ("write", &target, "no"), ("read", &target, "no"), ("connect", &port, connects)];
+        attempts
+            .iter()
+            .for_each(|(word, argument, _)| drop(lab.write(format!("in/{word}.txt"), format!("{word} {argument}\n"))));
         lab.run("pack in -o sip").exits(0);
         let mode = || fs::metadata(lab.path("sip/data/scribble.txt")).unwrap().permissions();
         let before = mode();
@@ -206,9 +164,7 @@ fn a_plugin_reaches_nothing_but_its_input() {
             );
         }
         assert_eq!((lab.tree("sip/data"), mode()), (lab.tree("in"), before));
-        lab.run("plugins test plugins in/scribble.txt")
-            .exits(1)
-            .says("the plugin altered its input");
+        lab.run("plugins test plugins in/scribble.txt").exits(1).says("the plugin altered its input");
     }
 }
 
@@ -239,12 +195,8 @@ fn plugins_are_found_where_they_are_meant_to_be_and_nowhere_else() {
     lab.write("../digiprov/digiprov.toml", "plugins = ['../work/configured']");
     lab.run("pack in -o sip").exits(0);
     let listed = lab.run("plugins list --json").exits(0).json();
-    let loaded =
-        listed["plugins"].as_array().unwrap().iter().filter(|plugin| !plugin["file"].is_null());
-    assert_eq!(
-        loaded.map(|plugin| plugin["name"].as_str().unwrap()).collect::<Vec<_>>(),
-        ["one", "two"]
-    );
+    let loaded = listed["plugins"].as_array().unwrap().iter().filter(|plugin| !plugin["file"].is_null());
+    assert_eq!(loaded.map(|plugin| plugin["name"].as_str().unwrap()).collect::<Vec<_>>(), ["one", "two"]);
     lab.run("run sip --step four").exits(2).says("there is no plugin `four`");
     lab.run("run sip --step four --plugins sip/data/four").exits(2).says("it is in a package");
     lab.edit("three/three.toml", "\"three\"", "\"jhove\"");

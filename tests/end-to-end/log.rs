@@ -37,12 +37,7 @@ fn filters_combine() {
     ] {
         let log = lab.run(&format!("log aip --json {filter}")).exits(0).json();
         assert_eq!(
-            log["events"]
-                .as_array()
-                .unwrap()
-                .iter()
-                .map(|event| event["type"].as_str().unwrap())
-                .collect::<Vec<_>>(),
+            log["events"].as_array().unwrap().iter().map(|event| event["type"].as_str().unwrap()).collect::<Vec<_>>(),
             expected,
             "{filter}"
         );
@@ -81,21 +76,11 @@ fn the_turtle_is_prov_that_another_parser_reads() {
 #[ignore = "needs DIGIPROV_CONFORMANCE"]
 fn the_premis_document_is_valid_for_anyones_package() {
     let lab = lab();
-    let others = std::fs::read_dir(crate::lab::shared("corpus/mets"))
-        .unwrap()
-        .map(|entry| entry.unwrap().path());
+    let others = std::fs::read_dir(crate::lab::shared("corpus/mets")).unwrap().map(|entry| entry.unwrap().path());
     for package in others.chain([lab.path("aip")]) {
-        lab.write(
-            "premis.xml",
-            lab.run(&format!("log '{}' --premis", package.display())).exits(0).out,
-        );
+        lab.write("premis.xml", lab.run(&format!("log '{}' --premis", package.display())).exits(0).out);
         let schema = crate::lab::shared("schemas/premis-3.0.xsd");
-        Ran::of(
-            lab.program("xmllint")
-                .args(["--nonet", "--noout", "premis.xml", "--schema"])
-                .arg(schema),
-        )
-        .exits(0);
+        Ran::of(lab.program("xmllint").args(["--nonet", "--noout", "premis.xml", "--schema"]).arg(schema)).exits(0);
     }
     assert!(lab.read("premis.xml").contains("<eventType>appraisal</eventType>"));
 }
@@ -104,29 +89,21 @@ fn the_premis_document_is_valid_for_anyones_package() {
 fn a_dry_run_says_what_would_be_done_and_changes_nothing() {
     let lab = lab();
     let before = lab.tree("");
-    let ran = Ran::of(
-        lab.command("ingest in -o other --dry-run --json")
-            .env("PATH", "/nowhere")
-            .env_remove("JAVA_HOME"),
-    )
-    .exits(0);
+    let ran =
+        Ran::of(lab.command("ingest in -o other --dry-run --json").env("PATH", "/nowhere").env_remove("JAVA_HOME"))
+            .exits(0);
     let intentions = ran.json()["packages"][0]["intentions"].as_array().unwrap().clone();
-    let about_gif =
-        intentions.iter().filter(|intention| intention["file"] == "data/pictures/beacon.gif");
+    let about_gif = intentions.iter().filter(|intention| intention["file"] == "data/pictures/beacon.gif");
     let running: Vec<_> = about_gif
         .filter(|intention| intention["runs"] == true)
         .map(|intention| intention["step"].as_str().unwrap())
         .collect();
     assert_eq!(running, ["identify", "migrate-image"]);
     assert!(
-        ran.out.contains("Java is not installed")
-            && ran.out.contains("the plugin does not take this format"),
+        ran.out.contains("Java is not installed") && ran.out.contains("the plugin does not take this format"),
         "{ran:?}"
     );
-    lab.run("run aip --step fixity --dry-run")
-        .exits(0)
-        .says("would run  fixity")
-        .says("nothing was changed");
+    lab.run("run aip --step fixity --dry-run").exits(0).says("would run  fixity").says("nothing was changed");
     assert_eq!((lab.tree(""), lab.names("")), (before, vec!["aip".into(), "in".into()]));
 }
 
@@ -137,9 +114,7 @@ fn a_closed_pipe_is_quiet_and_a_full_disk_is_not() {
     drop(reader);
     assert_eq!(Ran::of(lab.command("log aip").stdout(writer)).exits(0).err, "");
     let full = std::fs::File::options().write(true).open("/dev/full").unwrap();
-    Ran::of(lab.command("log aip --csv").stdout(Stdio::from(full)))
-        .exits(2)
-        .says("cannot write the output");
+    Ran::of(lab.command("log aip --csv").stdout(Stdio::from(full))).exits(2).says("cannot write the output");
 }
 
 #[test]
@@ -147,14 +122,9 @@ fn a_terminal_gets_progress_and_colour_unless_it_says_no_color() {
     let lab = lab();
     let on_terminal = |more: &str| {
         let command = format!("{more} '{}' run aip --step fixity", env!("CARGO_BIN_EXE_digiprov"));
-        Ran::of(
-            lab.program("script")
-                .args(["-qec", &command, "/dev/null"])
-                .env("TERM", "xterm")
-                .env_remove("NO_COLOR"),
-        )
-        .exits(0)
-        .out
+        Ran::of(lab.program("script").args(["-qec", &command, "/dev/null"]).env("TERM", "xterm").env_remove("NO_COLOR"))
+            .exits(0)
+            .out
     };
     assert!(on_terminal("").contains("\u{1b}[32msuccess"));
     let plain = on_terminal("NO_COLOR=1");
@@ -164,27 +134,18 @@ fn a_terminal_gets_progress_and_colour_unless_it_says_no_color() {
 #[test]
 fn an_installed_package_does_the_main_job() {
     let lab = Lab::new();
-    Ran::of(
-        lab.program(repository().join("scripts/package"))
-            .args([env!("CARGO_BIN_EXE_digiprov"), "built"]),
-    )
-    .exits(0);
+    Ran::of(lab.program(repository().join("scripts/package")).args([env!("CARGO_BIN_EXE_digiprov"), "built"])).exits(0);
     let install = "mkdir -p root/var/lib/dpkg && tar -xf built/*.tar.gz && \
                    dpkg --root=root --force-not-root,depends,bad-path --log=dpkg.log --install built/*.deb";
     Ran::of(lab.program("sh").args(["-ec", install])).exits(0);
     let unpacked = lab.names("").into_iter().find(|name| name.starts_with("digiprov-")).unwrap();
     for (prefix, aip) in [("root/usr", "one"), (&unpacked, "two")] {
-        let arguments = format!(
-            "ingest {prefix}/share/doc/digiprov/examples -o {aip} {BUILT_IN},epub-archival"
-        );
-        Ran::of(lab.program(lab.path(format!("{prefix}/bin/digiprov"))).args(arguments.split(' ')))
-            .exits(0);
+        let arguments = format!("ingest {prefix}/share/doc/digiprov/examples -o {aip} {BUILT_IN},epub-archival");
+        Ran::of(lab.program(lab.path(format!("{prefix}/bin/digiprov"))).args(arguments.split(' '))).exits(0);
         assert_eq!(lab.names(&format!("{aip}/derivatives")), ["beacon.gif.tif"]);
     }
     assert!(lab.read("root/usr/share/bash-completion/completions/digiprov").contains("--dry-run"));
-    Ran::of(lab.program("zcat").arg("root/usr/share/man/man1/digiprov-ingest.1.gz"))
-        .exits(0)
-        .says("agreement");
+    Ran::of(lab.program("zcat").arg("root/usr/share/man/man1/digiprov-ingest.1.gz")).exits(0).says("agreement");
 }
 
 #[test]

@@ -8,8 +8,7 @@ fn a_migrated_book_is_stored_beside_its_source_with_both_identifiers_on_record()
     let lab = Lab::new();
     lab.write("in/old.epub", Book::new().with_gif("beacon.gif", "image/gif").bytes());
     lab.copy(example("lighthouse.epub"), "in/fine.epub");
-    lab.run("ingest in -o aip --step identify --step migrate-epub --set migrate-epub.identifier=urn:x:new")
-        .exits(0);
+    lab.run("ingest in -o aip --step identify --step migrate-epub --set migrate-epub.identifier=urn:x:new").exits(0);
     assert_eq!(lab.names("aip/derivatives"), ["old.epub.epub"]);
     let mets = lab.mets("aip");
     let event = mets.events_of("data/old.epub", "migrate-epub")[0];

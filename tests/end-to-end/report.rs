@@ -50,8 +50,7 @@ fn text_stays_text_and_the_filter_works() {
     lab.write(format!("in/{HOSTILE}"), "Plain.\n");
     lab.write("in/\"'\u{1b}\u{202e}.txt", "Plain.\n");
     lab.copy(example("beacon.gif"), "in/<b>.gif");
-    lab.run(&format!("ingest in -o aip --title =1+1 --creator </table><iframe> {BUILT_IN}"))
-        .exits(0);
+    lab.run(&format!("ingest in -o aip --title =1+1 --creator </table><iframe> {BUILT_IN}")).exits(0);
     lab.write(format!("aip/data/{HOSTILE}"), "Other.\n");
     assert_eq!(verdict(&lab, "aip"), "1 of 4 files failed");
 
@@ -136,11 +135,8 @@ fn another_files_pass_clears_no_failure_where_events_name_no_object() {
         )
     };
     let (lab, events) = (Lab::new(), event("a", "fail", 2020) + &event("b", "pass", 2021));
-    for (link, expected) in
-        [("ADMID", "1 of 2 files failed"), ("USE", "The package failed a check")]
-    {
-        let file =
-            |id| format!("<file ID='f{id}' {link}='{id}'><FLocat x:href='{id}.txt'/></file>");
+    for (link, expected) in [("ADMID", "1 of 2 files failed"), ("USE", "The package failed a check")] {
+        let file = |id| format!("<file ID='f{id}' {link}='{id}'><FLocat x:href='{id}.txt'/></file>");
         let mets = format!(
             "<mets xmlns='http://www.loc.gov/METS/' xmlns:x='http://www.w3.org/1999/xlink'>{events}
              <fileSec><fileGrp>{}{}</fileGrp></fileSec><structMap><div/></structMap></mets>",
@@ -208,18 +204,14 @@ fn the_package_is_left_alone() {
 #[ignore = "needs DIGIPROV_CONFORMANCE"]
 fn other_systems_packages_are_reported() {
     let lab = Lab::new();
-    let report =
-        |path: &str, options| verdict(&lab, &format!("'{}' {options}", shared(path).display()));
+    let report = |path: &str, options| verdict(&lab, &format!("'{}' {options}", shared(path).display()));
     for folder in ["corpus/mets", "corpus/packages"] {
         for name in fs::read_dir(shared(folder)).unwrap().map(|entry| entry.unwrap().file_name()) {
             let said = report(&format!("{folder}/{}", name.to_str().unwrap()), "--no-verify");
             assert!(said.starts_with("No verdict") || said.contains("failed"), "{name:?}: {said}");
         }
     }
-    assert_eq!(
-        report("corpus/packages/fi-invalid_1.7.1_extra_object", ""),
-        "The package failed a check"
-    );
+    assert_eq!(report("corpus/packages/fi-invalid_1.7.1_extra_object", ""), "The package failed a check");
     report("corpus/mets/archivematica-mets_all_rights.xml", "");
     assert!(lab.read("report.html").contains("<b>Statute</b>"));
 }

@@ -14,10 +14,7 @@ fn independently(lab: &Lab, mets: &str) -> Ran {
 #[track_caller]
 pub(crate) fn head(lab: &Lab, mets: &str) -> String {
     let found = &lab.run(&format!("verify '{mets}' --json")).json()["packages"][0];
-    assert_eq!(
-        [&found["seals"]["broken"], &found["seals"]["unsealed"]],
-        [&serde_json::json!([]); 2]
-    );
+    assert_eq!([&found["seals"]["broken"], &found["seals"]["unsealed"]], [&serde_json::json!([]); 2]);
     let head = independently(lab, mets).exits(0).out.trim().to_owned();
     assert_eq!((head.len(), &found["head"]), (64, &head.as_str().into()));
     head
@@ -55,10 +52,9 @@ fn broken(lab: &Lab, mets: String) -> serde_json::Value {
 fn an_edited_or_removed_record_is_named_with_its_commit() {
     let (lab, mets, _) = sealed();
     let id = record(&mets, "second commit").1;
-    for (changed, how) in [
-        (mets.replace("second commit", "second  commit"), "edited"),
-        (without(&mets, "second commit"), "removed"),
-    ] {
+    for (changed, how) in
+        [(mets.replace("second commit", "second  commit"), "edited"), (without(&mets, "second commit"), "removed")]
+    {
         let seals = broken(&lab, changed);
         assert_eq!(seals.as_array().unwrap().len(), 1, "{seals}");
         assert_eq!((&seals[0]["number"], &seals[0][how][0]), (&"2".into(), &id.as_str().into()));
@@ -125,10 +121,7 @@ fn only_the_head_shows_a_history_cut_short_or_a_changed_last_seal() {
     let mut smuggled = mets.clone();
     let last = record(&mets, r#"seal="3""#).0;
     let at = last.start + mets[last].find("<premis:event ").unwrap();
-    smuggled.insert_str(
-        at,
-        "<premis:event><premis:eventType>capture</premis:eventType></premis:event>",
-    );
+    smuggled.insert_str(at, "<premis:event><premis:eventType>capture</premis:eventType></premis:event>");
     for forged in [without(&without(&mets, r#"seal="3""#), "third commit"), smuggled] {
         lab.write("aip/mets.xml", forged);
         lab.run("verify aip").exits(0);
@@ -147,8 +140,7 @@ tree = E.parse('aip/mets.xml')
 E.indent(tree, '\\t')
 tree.write('aip/mets.xml', sys.argv[1])";
     for encoding in ["utf-16", "iso-8859-2", "us-ascii"] {
-        Ran::of(lab.program("python3").args(["-c", other_prefixes_and_indentation, encoding]))
-            .exits(0);
+        Ran::of(lab.program("python3").args(["-c", other_prefixes_and_indentation, encoding])).exits(0);
         assert_eq!(head(&lab, "aip/mets.xml"), before, "{encoding}");
     }
     for respelled in [
@@ -177,8 +169,5 @@ fn seals_in_files_and_wrapped_ones_make_one_chain() {
 fn the_method_has_not_changed() {
     let lab = Lab::new();
     lab.copy(repository().join("tests/fixtures/sealed.xml"), "mets.xml");
-    assert_eq!(
-        head(&lab, "mets.xml"),
-        "4921a9068a78a5fb2e8dfd0ed4bf00b23ce45c083234e2dd4827ccb06b225c3a"
-    );
+    assert_eq!(head(&lab, "mets.xml"), "4921a9068a78a5fb2e8dfd0ed4bf00b23ce45c083234e2dd4827ccb06b225c3a");
 }

@@ -35,10 +35,7 @@ fn sign_elsewhere(lab: &Lab, line: &str, options: &str) {
 fn openssl_accepts_ours_and_we_accept_its() {
     let lab = with_signed_sip();
     let signed = lab.shell("openssl smime -verify -in sip/signature.sig -CAfile a.pem").out;
-    assert_eq!(
-        signed,
-        format!("./mets.xml:sha256:{}", &lab.shell("sha256sum sip/mets.xml").out[..64])
-    );
+    assert_eq!(signed, format!("./mets.xml:sha256:{}", &lab.shell("sha256sum sip/mets.xml").out[..64]));
     for (line, options) in [
         ("./mets.xml:sha256:$(sum sha256)", ""),
         ("./mets.xml:sha512:$(sum sha512)", "-text"),
@@ -122,15 +119,10 @@ fn a_signed_bag_stays_valid() {
 #[test]
 fn the_key_is_opened_and_matched_before_any_work() {
     let lab = with_signed_sip();
-    lab.shell(
-        "openssl req -x509 -newkey rsa:2048 -passout pass:sesame -subj /CN=r -keyout r.key -out r.pem",
-    );
+    lab.shell("openssl req -x509 -newkey rsa:2048 -passout pass:sesame -subj /CN=r -keyout r.key -out r.pem");
     let pack = "pack in -o new.zip --sign-key r.key --sign-cert";
     let with = |passphrase, certificate| {
-        Ran::of(
-            lab.command(&format!("{pack} {certificate}"))
-                .env("DIGIPROV_SIGN_PASSPHRASE", passphrase),
-        )
+        Ran::of(lab.command(&format!("{pack} {certificate}")).env("DIGIPROV_SIGN_PASSPHRASE", passphrase))
     };
     lab.run(&format!("{pack} r.pem")).exits(2).says("set DIGIPROV_SIGN_PASSPHRASE");
     with("wrong", "r.pem").exits(2).says("the passphrase does not open it");
@@ -166,8 +158,7 @@ fn the_signatures_of_the_finnish_samples_are_read() {
         ("fi-valid_1.7.1_filename_diacritics", "unauthenticated"),
         ("fi-valid_1.7.1_checksum_in_uppercase", "changed"),
     ] {
-        let json =
-            Ran::of(lab.command("verify --json").arg(shared("corpus/packages").join(name))).json();
+        let json = Ran::of(lab.command("verify --json").arg(shared("corpus/packages").join(name))).json();
         assert_eq!(json["packages"][0]["signature"]["status"], expected, "{name}");
     }
 }

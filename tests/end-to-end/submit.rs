@@ -60,9 +60,7 @@ fn sftp_delivers_with_a_key_a_locked_key_a_password_or_an_agent() {
     lab.shell("ssh-keygen -H -f hosts");
     delivers_once(&lab, &server, &format!("{to} --identity locked"));
     let binary = env!("CARGO_BIN_EXE_digiprov");
-    lab.shell(&format!(
-        "chmod 600 user; ssh-agent sh -c 'ssh-add user && {binary} submit a*.tar {to}'"
-    ));
+    lab.shell(&format!("chmod 600 user; ssh-agent sh -c 'ssh-add user && {binary} submit a*.tar {to}'"));
     assert_eq!(server.received(), ["a b.tar"]);
 }
 
@@ -71,9 +69,7 @@ fn sftp_refuses_a_wrong_host_key_or_password() {
     let (lab, server) = (with_file(), Server::sftp(""));
     let to = sftp(&lab, &server);
     submit(&lab, &to, "not-this").exits(2).says("refused the login");
-    submit(&lab, &format!("{to} --identity locked"), "not-this")
-        .exits(2)
-        .says("passphrase is wrong");
+    submit(&lab, &format!("{to} --identity locked"), "not-this").exits(2).says("passphrase is wrong");
 
     let (to, known) = (format!("{to} --identity user"), lab.read("hosts"));
     lab.write("hosts", format!("{known}@revoked * {}\n", server.read("ecdsa.pub")));
@@ -92,8 +88,7 @@ fn sftp_refuses_a_wrong_host_key_or_password() {
 fn ftp_and_ftps_deliver() {
     let (lab, server) = (with_file(), Server::ftp(""));
     delivers_once(&lab, &server, &format!("ftp://ftp@127.0.0.1:{}/in/", server.port));
-    let server =
-        Server::ftp("force_anon_logins_ssl=YES force_anon_data_ssl=YES require_ssl_reuse=YES");
+    let server = Server::ftp("force_anon_logins_ssl=YES force_anon_data_ssl=YES require_ssl_reuse=YES");
     delivers_once(&lab, &server, &ftps(&lab, &server));
 }
 
@@ -144,7 +139,6 @@ fn a_receipt_is_valid_premis() {
     submit(&lab, &to, PASSWORD).exits(0);
     let script = "import sys; from lxml import etree
 etree.XMLSchema(file=sys.argv[1]).assertValid(etree.parse('r.xml'))";
-    Ran::of(lab.program("python3").args(["-c", script]).arg(shared("schemas/premis-3.0.xsd")))
-        .exits(0);
+    Ran::of(lab.program("python3").args(["-c", script]).arg(shared("schemas/premis-3.0.xsd"))).exits(0);
     assert_eq!(lab.read("r.xml").matches("<agent>").count(), 3);
 }

@@ -15,8 +15,7 @@ fn the_default_workflow_is_printed_as_a_file_that_works() {
     let lab = Lab::with_aip();
     lab.write("ours.toml", lab.run("workflow").exits(0).out);
     lab.run("ingest in -o again --workflow ours.toml --skip virus-check,jhove").exits(0);
-    let kinds =
-        |package| lab.mets(package).events.into_iter().map(|event| event.kind).collect::<Vec<_>>();
+    let kinds = |package| lab.mets(package).events.into_iter().map(|event| event.kind).collect::<Vec<_>>();
     assert_eq!(kinds("again"), kinds("aip"));
 }
 
@@ -56,20 +55,11 @@ fn steps_follow_formats_outcomes_options_and_failures() {
 fn a_mistake_is_shown_at_its_place_with_the_likely_word() {
     let lab = lab();
     for (line, message) in [
-        (
-            "on-failur = 'reject'",
-            "flow.toml:3:1: unknown field `on-failur`; did you mean `on-failure`?",
-        ),
+        ("on-failur = 'reject'", "flow.toml:3:1: unknown field `on-failur`; did you mean `on-failure`?"),
         ("on-failure = 'rejct'", "flow.toml:3:14: unknown variant `rejct`; did you mean `reject`?"),
         ("plugin = 'jhvoe'", "flow.toml:3:10: there is no plugin `jhvoe`; did you mean `jhove`?"),
-        (
-            "options = { to = 'tif' }",
-            "flow.toml:3:18: `tif` is no value for `to`; did you mean `tiff`?",
-        ),
-        (
-            "options = { too = 'png' }",
-            "flow.toml:3:13: migrate-image has no option `too`; did you mean `to`?",
-        ),
+        ("options = { to = 'tif' }", "flow.toml:3:18: `tif` is no value for `to`; did you mean `tiff`?"),
+        ("options = { too = 'png' }", "flow.toml:3:13: migrate-image has no option `too`; did you mean `to`?"),
         ("formats = ['image/jpg']", "did you mean `image/jp"),
         ("formats = ['gif']", "did you mean `image/gif`?"),
         ("when = { jhove = ['success'] }", "flow.toml:3:10: `jhove` is no earlier step"),
@@ -86,14 +76,8 @@ fn a_mistake_is_shown_at_its_place_with_the_likely_word() {
 fn standing_values_come_from_a_named_configuration_only() {
     let lab = lab();
     lab.write("digiprov.toml", "creator = 'City Archives'\n[options.migrate-image]\nto = 'png'\n");
-    lab.run("ingest in/good.gif -o plain --step migrate-image --skip jhove")
-        .exits(0)
-        .says("is not read unless");
-    lab.run("ingest in/good.gif -o ours --step migrate-image --skip jhove --config digiprov.toml")
-        .exits(0);
-    assert_eq!(
-        [lab.names("plain/derivatives"), lab.names("ours/derivatives")],
-        [["good.gif.tif"], ["good.gif.png"]]
-    );
+    lab.run("ingest in/good.gif -o plain --step migrate-image --skip jhove").exits(0).says("is not read unless");
+    lab.run("ingest in/good.gif -o ours --step migrate-image --skip jhove --config digiprov.toml").exits(0);
+    assert_eq!([lab.names("plain/derivatives"), lab.names("ours/derivatives")], [["good.gif.tif"], ["good.gif.png"]]);
     assert!(lab.mets("ours").agents.contains(&"City Archives".to_owned()));
 }

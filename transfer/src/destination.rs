@@ -4,8 +4,7 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_perc
 
 use crate::Error;
 
-const ENCODED: &AsciiSet =
-    &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~').remove(b'/');
+const ENCODED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~').remove(b'/');
 
 /// How a file travels.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -99,13 +98,7 @@ impl FromStr for Destination {
             // RFC 1738, 3.2.2.
             Protocol::Ftp | Protocol::Ftps => path.strip_prefix('/'),
         };
-        Ok(Self {
-            protocol,
-            user: decode(user)?,
-            host,
-            port,
-            path: decode(relative.unwrap_or(path))?,
-        })
+        Ok(Self { protocol, user: decode(user)?, host, port, path: decode(relative.unwrap_or(path))? })
     }
 }
 

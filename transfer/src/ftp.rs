@@ -15,14 +15,12 @@ pub(crate) struct Ftp {
 
 impl Ftp {
     pub(crate) fn connect(to: &Destination, access: &Access<'_>) -> Result<Self, Error> {
-        let (connect, timeout) =
-            (format!("connect to {}, port {}", to.host, to.port), access.timeout);
+        let (connect, timeout) = (format!("connect to {}, port {}", to.host, to.port), access.timeout);
         let socket = server::dial((&*to.host, to.port), timeout).trying_to(&connect)?;
         let peer = socket.peer_addr().trying_to(&connect)?.ip();
         // Data goes to the host that was named, whatever address it offers.
-        let mut control = ImplFtpStream::connect_with_stream(socket)
-            .trying_to(&connect)?
-            .passive_stream_builder(move |offered| {
+        let mut control =
+            ImplFtpStream::connect_with_stream(socket).trying_to(&connect)?.passive_stream_builder(move |offered| {
                 server::dial((peer, offered.port()), timeout).map_err(FtpError::ConnectionError)
             });
         control.set_mode(if peer.is_ipv6() { Mode::ExtendedPassive } else { Mode::Passive });
@@ -60,9 +58,7 @@ impl Ftp {
 /// `None` if the server says that there is no such thing. Any other refusal stays an error.
 fn if_found<T>(answer: FtpResult<T>) -> FtpResult<Option<T>> {
     match answer {
-        Err(FtpError::UnexpectedResponse(reply)) if reply.status == Status::FileUnavailable => {
-            Ok(None)
-        }
+        Err(FtpError::UnexpectedResponse(reply)) if reply.status == Status::FileUnavailable => Ok(None),
         other => other.map(Some),
     }
 }

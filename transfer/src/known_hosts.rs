@@ -30,13 +30,8 @@ pub(crate) struct KnownHost {
 }
 
 impl KnownHost {
-    pub(crate) fn find(
-        session: &Session,
-        files: &[PathBuf],
-        to: &Destination,
-    ) -> Result<Self, Error> {
-        let name =
-            if to.port == 22 { to.host.clone() } else { format!("[{}]:{}", to.host, to.port) };
+    pub(crate) fn find(session: &Session, files: &[PathBuf], to: &Destination) -> Result<Self, Error> {
+        let name = if to.port == 22 { to.host.clone() } else { format!("[{}]:{}", to.host, to.port) };
         let file = files.first().map(|file| file.display().to_string()).unwrap_or_default();
         let mut known = Self { name, file, keys: Vec::new(), revoked: Vec::new() };
         for file in files {
@@ -78,16 +73,9 @@ impl KnownHost {
             Err(Error::ChangedHost { host, fingerprint, file })
         } else {
             // A key begins with the length of its type, and then that (RFC 4253, 6.6).
-            let is_own =
-                |kind: &&str| key.get(4..).is_some_and(|rest| rest.starts_with(kind.as_bytes()));
-            let kind =
-                ALGORITHMS.map(|(_, kind)| kind).into_iter().find(is_own).unwrap_or_default();
-            Err(Error::UnknownHost {
-                line: format!("{host} {kind} {shown}"),
-                host,
-                fingerprint,
-                file,
-            })
+            let is_own = |kind: &&str| key.get(4..).is_some_and(|rest| rest.starts_with(kind.as_bytes()));
+            let kind = ALGORITHMS.map(|(_, kind)| kind).into_iter().find(is_own).unwrap_or_default();
+            Err(Error::UnknownHost { line: format!("{host} {kind} {shown}"), host, fingerprint, file })
         }
     }
 }

@@ -59,11 +59,7 @@ pub struct Uploaded {
 }
 
 /// Sends a file. It never replaces one that it finds there, and on failure removes what it wrote.
-pub fn upload(
-    parcel: Parcel<'_>,
-    to: &Destination,
-    access: &Access<'_>,
-) -> Result<Uploaded, Error> {
+pub fn upload(parcel: Parcel<'_>, to: &Destination, access: &Access<'_>) -> Result<Uploaded, Error> {
     if parcel.name.contains(char::is_control) {
         return Err(Error::Name);
     }
@@ -82,9 +78,8 @@ pub fn upload(
         return Ok(Uploaded { url: to.url_of(&path), server_key: server.key() });
     };
     // The failure may have been that of the connection.
-    let removal = server
-        .discard(&temporary)
-        .or_else(|_| connect(to, access).and_then(|mut server| server.discard(&temporary)));
+    let removal =
+        server.discard(&temporary).or_else(|_| connect(to, access).and_then(|mut server| server.discard(&temporary)));
     Err(match removal {
         Ok(()) => cause,
         Err(_) => Error::LeftBehind { cause: cause.into(), temporary },
@@ -98,12 +93,7 @@ fn connect(to: &Destination, access: &Access<'_>) -> Result<Box<dyn Server>, Err
     })
 }
 
-fn send(
-    server: &mut dyn Server,
-    parcel: Parcel<'_>,
-    temporary: &str,
-    path: &str,
-) -> Result<(), Error> {
+fn send(server: &mut dyn Server, parcel: Parcel<'_>, temporary: &str, path: &str) -> Result<(), Error> {
     let sent = server.put(temporary, parcel.content)?;
     let arrived = server.size(temporary)?;
     if sent != parcel.size || arrived != Some(sent) {

@@ -8,9 +8,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use openssl::error::ErrorStack;
 use openssl::hash::MessageDigest;
-use openssl::ssl::{
-    HandshakeError, SslConnector, SslMethod, SslSession, SslSessionCacheMode, SslStream, SslVersion,
-};
+use openssl::ssl::{HandshakeError, SslConnector, SslMethod, SslSession, SslSessionCacheMode, SslStream, SslVersion};
 use openssl::x509::store::X509StoreBuilder;
 use openssl::x509::{X509, X509VerifyResult};
 use suppaftp::{FtpError, FtpResult, TlsConnector, TlsStream};
@@ -31,10 +29,7 @@ impl Connector {
         let read = |file: &Path| {
             let action = format!("read {}", file.display());
             let found = X509::stack_from_pem(&fs::read(file).trying_to(&action)?).ok();
-            found
-                .filter(|all| !all.is_empty())
-                .ok_or("it holds no certificate in PEM")
-                .trying_to(&action)
+            found.filter(|all| !all.is_empty()).ok_or("it holds no certificate in PEM").trying_to(&action)
         };
         Self::trusting(ca_file.map(read).transpose()?).trying_to("start TLS")
     }
@@ -63,11 +58,7 @@ impl Connector {
         self.fingerprint.get().cloned()
     }
 
-    fn handshake(
-        &self,
-        host: &str,
-        socket: TcpStream,
-    ) -> Result<Stream, HandshakeError<TcpStream>> {
+    fn handshake(&self, host: &str, socket: TcpStream) -> Result<Stream, HandshakeError<TcpStream>> {
         let mut tls = self.context.configure()?.into_ssl(host)?;
         if let Some(session) = self.session.lock().ok().and_then(|newest| newest.clone()) {
             #[allow(unsafe_code)]
@@ -77,8 +68,7 @@ impl Connector {
         let stream = tls.connect(socket)?;
         if let Some(certificate) = stream.ssl().peer_certificate() {
             let digest = certificate.digest(MessageDigest::sha256())?;
-            self.fingerprint
-                .get_or_init(|| digest.iter().map(|byte| format!("{byte:02x}")).collect());
+            self.fingerprint.get_or_init(|| digest.iter().map(|byte| format!("{byte:02x}")).collect());
         }
         Ok(Stream(stream))
     }

@@ -48,16 +48,13 @@ impl Check {
         Ok(context.each(&self.packages, |package| {
             if let Some(deposit) = Deposit::open(package, self.profile)? {
                 if agreement.is_some() || schemas.is_some() {
-                    return Err(Error::usage(
-                        "such a SIP is checked without --agreement and --schemas",
-                    ));
+                    return Err(Error::usage("such a SIP is checked without --agreement and --schemas"));
                 }
                 let violations = deposit.violations().to_vec();
                 return Ok(Checked { profile: deposit.profile().name(), violations });
             }
             let package = Package::open(package)?;
-            let profile =
-                self.profile.or_else(|| Profile::declared_by(&package)).unwrap_or_default();
+            let profile = self.profile.or_else(|| Profile::declared_by(&package)).unwrap_or_default();
             let mut violations = profile.check(&package, agreement.as_ref())?;
             if let Some(schemas) = &schemas {
                 violations.extend(schemas.check(&package)?);
@@ -85,18 +82,12 @@ impl Shown for Checked {
             table.marked_row(rule.level.outcome(), [level, rule.code, &place, &message]);
         }
         table.print();
-        let errors =
-            self.violations.iter().filter(|violation| violation.rule.level == Level::Error).count();
+        let errors = self.violations.iter().filter(|violation| violation.rule.level == Level::Error).count();
         let warnings = self.violations.len() - errors;
         view::verdict(
             package,
             self.outcome(),
-            &format!(
-                "{} and {} against {}",
-                count(errors, "error"),
-                count(warnings, "warning"),
-                self.profile
-            ),
+            &format!("{} and {} against {}", count(errors, "error"), count(warnings, "warning"), self.profile),
         );
     }
 }

@@ -7,9 +7,7 @@ use clap::{Args, ValueEnum};
 use digiprov_core::plugin::Software;
 use digiprov_core::profile::Profile;
 use digiprov_core::signature::Trust;
-use digiprov_core::workflow::{
-    self, Edtf, Engine, Isni, NewPackage, Options, Plan, Report, Versions,
-};
+use digiprov_core::workflow::{self, Edtf, Engine, Isni, NewPackage, Options, Plan, Report, Versions};
 use digiprov_core::{Error, Result};
 
 use super::Context;
@@ -177,8 +175,7 @@ impl Ingest {
         let mut new = self.output.describe(&self.sources, context);
         (new.loose, new.reading_system) = (self.loose, self.reading_system.clone());
         new.profile = new.source_profile();
-        let plan =
-            context.plan_for(new.profile, &self.steps, |choices| choices.makes_package = true)?;
+        let plan = context.plan_for(new.profile, &self.steps, |choices| choices.makes_package = true)?;
         let archive = options.creator.clone();
         make(context, plan, options, &new, |engine| {
             let report = engine.ingest(&new)?;
@@ -235,10 +232,8 @@ impl Disseminate {
 impl Output {
     fn describe(&self, sources: &[PathBuf], context: &Context) -> NewPackage {
         let mut new = NewPackage::new(sources.to_vec(), self.output.clone());
-        (new.profile, new.title, new.identifier) =
-            (self.profile, self.title.clone(), self.id.clone());
-        new.creator_isni =
-            self.creator_isni.clone().or_else(|| context.config.creator_isni.clone());
+        (new.profile, new.title, new.identifier) = (self.profile, self.title.clone(), self.id.clone());
+        new.creator_isni = self.creator_isni.clone().or_else(|| context.config.creator_isni.clone());
         new.contract_id = self.contract_id.clone().or_else(|| context.config.contract_id.clone());
         (new.content_id, new.catalog) = (self.content_id.clone(), self.catalog.clone());
         new.preservation_plan.clone_from(&self.preservation_plan);

@@ -48,8 +48,7 @@ impl Export {
         let format = format.ok_or_else(|| Error::usage("say --as zip, tar or tar.gz"))?;
         Ok(context.each(slice::from_ref(&self.package), |package| {
             let found = Package::export(package, format, self.top_folder.as_deref(), &self.output)?;
-            let output =
-                (found.outcome() != Outcome::Failure).then(|| view::path_text(&self.output));
+            let output = (found.outcome() != Outcome::Failure).then(|| view::path_text(&self.output));
             Ok(Exported { verified: Verified::new(found, None), output })
         }))
     }

@@ -84,8 +84,7 @@ impl Context {
     }
 
     fn registry_and_refusals(&self) -> Result<(Registry, usize)> {
-        let (registry, refusals) =
-            registry::load(self.global.plugins.iter().chain(&self.config.plugins))?;
+        let (registry, refusals) = registry::load(self.global.plugins.iter().chain(&self.config.plugins))?;
         refusals.iter().for_each(|refusal| view::warn("plugin refused", refusal));
         Ok((registry, refusals.len()))
     }
@@ -100,12 +99,7 @@ impl Context {
     }
 
     /// The same, starting from the profile's own chain if it has one.
-    fn plan_for(
-        &self,
-        profile: Option<Profile>,
-        steps: &Steps,
-        prepare: impl FnOnce(&mut Choices),
-    ) -> Result<Plan> {
+    fn plan_for(&self, profile: Option<Profile>, steps: &Steps, prepare: impl FnOnce(&mut Choices)) -> Result<Plan> {
         let plugins = self.registry()?;
         let mut choices = Choices::default();
         let workflow = steps.workflow.as_ref().or(self.config.workflow.as_ref());
@@ -121,17 +115,14 @@ impl Context {
     /// Whoever is to sign. A key that cannot is known before any work.
     fn signer(&self, named: &SigningKey) -> Result<Option<Signer>> {
         let key = named.sign_key.as_ref().or(self.config.sign_key.as_ref());
-        let (key, certificate) =
-            match (key, named.sign_cert.as_ref().or(self.config.sign_cert.as_ref())) {
-                (None, None) => return Ok(None),
-                (Some(key), Some(certificate)) => (key, certificate),
-                _ => return Err(Error::usage("signing needs both --sign-key and --sign-cert")),
-            };
+        let (key, certificate) = match (key, named.sign_cert.as_ref().or(self.config.sign_cert.as_ref())) {
+            (None, None) => return Ok(None),
+            (Some(key), Some(certificate)) => (key, certificate),
+            _ => return Err(Error::usage("signing needs both --sign-key and --sign-cert")),
+        };
         let passphrase = || {
             secret::ask("DIGIPROV_SIGN_PASSPHRASE", &format!("Passphrase of {}", key.display()))
-                .map_err(|cause| {
-                    Error::usage(format!("it needs a passphrase: {cause}")).in_file(key)
-                })
+                .map_err(|cause| Error::usage(format!("it needs a passphrase: {cause}")).in_file(key))
         };
         Signer::load(key, certificate, passphrase).map(Some)
     }
@@ -159,10 +150,8 @@ impl Context {
         options.operator = agents.operator.clone().or_else(|| self.config.operator.clone());
         options.jobs = self.jobs();
         options.progress = Some(view::progress());
-        let words =
-            std::env::args_os().skip(1).chain(std::env::current_dir().map(PathBuf::into_os_string));
-        options.job =
-            words.flat_map(|word| [word.into_encoded_bytes(), vec![0]].concat()).collect();
+        let words = std::env::args_os().skip(1).chain(std::env::current_dir().map(PathBuf::into_os_string));
+        options.job = words.flat_map(|word| [word.into_encoded_bytes(), vec![0]].concat()).collect();
         options
     }
 
@@ -181,8 +170,7 @@ impl Context {
         for package in packages {
             let result = job(package);
             view::clear_progress();
-            status = status
-                .max(result.as_ref().map_or_else(view::complain, |done| done.outcome().into()));
+            status = status.max(result.as_ref().map_or_else(view::complain, |done| done.outcome().into()));
             match (&mut json, &result) {
                 (Some(json), _) => json.push(&Entry {
                     package: view::path_text(package),

@@ -52,8 +52,7 @@ impl Report {
         let name = view::path_text(&self.package);
         let last_name = name.rsplit('/').find(|part| !part.is_empty()).unwrap_or(&name);
         let page = report::Page::of(&package, last_name, verification.as_ref(), thumbnails)?;
-        write(&page.to_html()?, &folder, &self.output)
-            .map_err(|cause| Error::io("write", &self.output, &cause))?;
+        write(&page.to_html()?, &folder, &self.output).map_err(|cause| Error::io("write", &self.output, &cause))?;
         let (report, verdict) = (view::path_text(&self.output), page.headline());
         if context.global.json {
             view::json(&json!({"package": name, "report": report, "verdict": verdict}));
@@ -84,8 +83,7 @@ fn html_file(text: &str) -> Result<PathBuf, &'static str> {
 }
 
 fn write(html: &str, folder: &Path, path: &Path) -> io::Result<()> {
-    let mut file =
-        tempfile::Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(folder)?;
+    let mut file = tempfile::Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(folder)?;
     file.write_all(html.as_bytes())?;
     file.as_file().sync_all()?;
     interrupt::check()?;

@@ -38,8 +38,8 @@ impl Man {
         match &self.output {
             None => view::write_out(|out| clap_mangen::Man::new(Arguments::command()).render(out)),
             Some(folder) => {
-                let written = fs::create_dir_all(folder)
-                    .and_then(|()| clap_mangen::generate_to(Arguments::command(), folder));
+                let written =
+                    fs::create_dir_all(folder).and_then(|()| clap_mangen::generate_to(Arguments::command(), folder));
                 written.map_err(|cause| Error::io("write in", folder, &cause))?;
             }
         }

@@ -111,22 +111,17 @@ impl Submit {
         let given = OnceCell::<String>::new();
         let secret = |prompt: &str| match given.get() {
             Some(secret) => Ok(secret.clone()),
-            None => secret::ask("DIGIPROV_PASSWORD", prompt)
-                .map(|secret| given.get_or_init(|| secret).clone()),
+            None => secret::ask("DIGIPROV_PASSWORD", prompt).map(|secret| given.get_or_init(|| secret).clone()),
         };
         let access = Access {
-            known_hosts: self
-                .known_hosts
-                .clone()
-                .map_or_else(|| usual_hosts.collect(), |file| vec![file]),
+            known_hosts: self.known_hosts.clone().map_or_else(|| usual_hosts.collect(), |file| vec![file]),
             identity: self.identity.clone(),
             ca_file: self.ca_file.clone(),
             timeout: Duration::from_secs(self.timeout.get().into()),
             secret: &secret,
         };
         let temporary_name = &format!("{}.incomplete", consignment.uuid());
-        let parcel =
-            Parcel { name, temporary_name, size: consignment.size(), content: consignment };
+        let parcel = Parcel { name, temporary_name, size: consignment.size(), content: consignment };
         digiprov_transfer::upload(parcel, to, &access).map_err(|cause| refuse(cause.to_string()))
     }
 }
@@ -137,11 +132,7 @@ impl Shown for Submitted {
     }
 
     fn show(&self, file: &Path) {
-        view::verdict(
-            file,
-            self.outcome(),
-            &format!("{} bytes delivered to {}", self.size, self.url),
-        );
+        view::verdict(file, self.outcome(), &format!("{} bytes delivered to {}", self.size, self.url));
         view::line(&format!("Receipt: {}", self.receipt));
     }
 }

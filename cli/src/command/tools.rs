@@ -48,8 +48,7 @@ fn status(context: &Context, names: &[String]) -> Result<Status> {
         let found = workflow::probe(plugin, options.get(&name).unwrap_or(&none));
         (name, found)
     };
-    let found: Vec<_> =
-        registry.select(names)?.into_par_iter().with_max_len(1).map(probe).collect();
+    let found: Vec<_> = registry.select(names)?.into_par_iter().with_max_len(1).map(probe).collect();
     let confinement = Confinement::available();
     if context.global.json {
         let tool = |(name, found): &(String, Result<_, _>)| json!({"name": name, "ready": found.is_ok(), "software": found.as_ref().ok(), "error": found.as_ref().err().map(ToString::to_string)});
@@ -61,28 +60,20 @@ fn status(context: &Context, names: &[String]) -> Result<Status> {
             match found {
                 Ok(software) => table.marked_row(
                     Outcome::Success,
-                    [
-                        "ready",
-                        name,
-                        &format!("{} {}  {}", software.name, software.version, software.notes),
-                    ],
+                    ["ready", name, &format!("{} {}  {}", software.name, software.version, software.notes)],
                 ),
-                Err(reason) => {
-                    table.marked_row(Outcome::Unknown, ["missing", name, &reason.to_string()])
-                }
+                Err(reason) => table.marked_row(Outcome::Unknown, ["missing", name, &reason.to_string()]),
             }
         }
         table.print();
         view::line(&match confinement {
-            Confinement::None => "Tools and plugins run unconfined here: confinement needs Landlock, in Linux 6.2 or later.".to_owned(),
+            Confinement::None => {
+                "Tools and plugins run unconfined here: confinement needs Landlock, in Linux 6.2 or later.".to_owned()
+            }
             confinement => format!("Tools and plugins run confined: {confinement}."),
         });
     }
-    Ok(if names.is_empty() || found.iter().all(|(_, found)| found.is_ok()) {
-        Status::Done
-    } else {
-        Status::NotDone
-    })
+    Ok(if names.is_empty() || found.iter().all(|(_, found)| found.is_ok()) { Status::Done } else { Status::NotDone })
 }
 
 fn install(context: &Context, names: &[String], force: bool) -> Result<Status> {
@@ -91,9 +82,7 @@ fn install(context: &Context, names: &[String], force: bool) -> Result<Status> {
     for plugin in registry.select(names)? {
         let name = &plugin.description().name;
         let installation = match &plugin.description().installation {
-            Some(installation) if !names.is_empty() || !installation.is_on_request() => {
-                installation
-            }
+            Some(installation) if !names.is_empty() || !installation.is_on_request() => installation,
             _ if names.is_empty() => continue,
             _ => {
                 return Err(Error::usage(format!(
@@ -104,9 +93,7 @@ fn install(context: &Context, names: &[String], force: bool) -> Result<Status> {
         let fresh = force || !installation.is_installed(&tools);
         if fresh {
             view::note(&format!("installing {name}"));
-            installation
-                .install(&tools)
-                .map_err(|cause| Error::io(&format!("install {name} in"), &tools, &cause))?;
+            installation.install(&tools).map_err(|cause| Error::io(&format!("install {name} in"), &tools, &cause))?;
         }
         match &mut json {
             Some(json) => json.push(&json!({"name": name, "installed_now": fresh})),

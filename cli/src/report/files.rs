@@ -68,8 +68,7 @@ pub(super) struct Column {
 
 pub(super) fn columns(files: &[File], history: &History) -> Vec<Column> {
     let actions = history.actions.iter().enumerate();
-    let used: Vec<_> =
-        actions.filter(|&(n, _)| files.iter().any(|file| file.cells[n].is_some())).collect();
+    let used: Vec<_> = actions.filter(|&(n, _)| files.iter().any(|file| file.cells[n].is_some())).collect();
     let column = |&(number, action): &(usize, &Action)| {
         let (label, Action { kind, tool, .. }) = (action.label(), action.clone());
         let is_shared = used.iter().any(|&(n, other)| n != number && other.label() == label);
@@ -121,9 +120,7 @@ pub(super) fn describe(
             puid: file.format.as_ref().and_then(|format| format.puid.clone()),
             size: file.size,
             state: cells.iter().flatten().copied().fold(fixity, State::max),
-            is_validated: history
-                .latest(Some(number))
-                .any(|record| history.action(record).is(EventType::Validation)),
+            is_validated: history.latest(Some(number)).any(|record| history.action(record).is(EventType::Validation)),
             codes: results.iter().flat_map(|r| &r.findings).map(|f| f.code.clone()).collect(),
             resources: Resources::of(&parts, subjects),
             lineage: lineage.draw(number),
@@ -137,11 +134,7 @@ pub(super) fn describe(
 }
 
 /// The worst results about a file's resources, and how many more there are.
-fn inner_results(
-    parts: &[usize],
-    subjects: &Subjects<'_>,
-    history: &History,
-) -> (Vec<Judgement>, usize) {
+fn inner_results(parts: &[usize], subjects: &Subjects<'_>, history: &History) -> (Vec<Judgement>, usize) {
     let records = parts.iter().flat_map(|&part| history.latest(Some(part)).map(move |r| (part, r)));
     let mut troubled: Vec<_> = records.filter(|(_, r)| r.state.needs_attention()).collect();
     troubled.sort_by_key(|(_, record)| Reverse(record.state));

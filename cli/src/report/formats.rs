@@ -31,8 +31,7 @@ pub(super) fn shares(files: &[PackageFile]) -> Vec<Share> {
         share.files += 1;
         share.bytes = share.bytes.saturating_add(file.size.unwrap_or(0));
     }
-    let mut shares: Vec<_> =
-        shares.into_iter().map(|(name, share)| Share { name, ..share }).collect();
+    let mut shares: Vec<_> = shares.into_iter().map(|(name, share)| Share { name, ..share }).collect();
     shares.sort_by_key(|share| Reverse(share.files));
     shares
 }

@@ -13,12 +13,8 @@ use super::state::State;
 use super::subjects::Subjects;
 
 /// Events that are of no worth without an outcome.
-const CHECKS: [EventType; 4] = [
-    EventType::Validation,
-    EventType::VirusCheck,
-    EventType::FixityCheck,
-    EventType::DigitalSignatureValidation,
-];
+const CHECKS: [EventType; 4] =
+    [EventType::Validation, EventType::VirusCheck, EventType::FixityCheck, EventType::DigitalSignatureValidation];
 const MAX_NOTE: usize = 400;
 
 /// What one tool does, in whichever version.
@@ -79,9 +75,7 @@ pub(super) struct History {
 impl History {
     pub(super) fn read(package: &Package, subjects: &Subjects<'_>) -> Result<Self> {
         let mut read = Vec::new();
-        package.for_each_event_with_files(|event, files| {
-            read.push(Record::read(event, files, package, subjects))
-        })?;
+        package.for_each_event_with_files(|event, files| read.push(Record::read(event, files, package, subjects)))?;
         read.sort_by_key(|(_, record)| record.time);
         let mut history = Self { records: Vec::new(), actions: Vec::new(), latest: HashMap::new() };
         let mut numbers = HashMap::new();
@@ -124,17 +118,10 @@ impl History {
 }
 
 impl Record {
-    fn read(
-        event: Event,
-        files: Vec<usize>,
-        package: &Package,
-        subjects: &Subjects<'_>,
-    ) -> (Action, Self) {
+    fn read(event: Event, files: Vec<usize>, package: &Package, subjects: &Subjects<'_>) -> (Action, Self) {
         let detail = Fields::parse(&event.detail).unwrap_or_default();
         let agents = || event.agents.iter().filter_map(|link| package.agent(&link.identifier));
-        let agent = agents()
-            .find(|agent| agent.kind.eq_ignore_ascii_case("software"))
-            .or_else(|| agents().next());
+        let agent = agents().find(|agent| agent.kind.eq_ignore_ascii_case("software")).or_else(|| agents().next());
         let (tool, by) = match detail.get("program") {
             Some(name) => (name, format!("{name} {}", detail.get("version").unwrap_or_default())),
             None => (agent.map_or("", |a| &a.name), agent.map(Agent::label).unwrap_or_default()),
@@ -160,11 +147,7 @@ impl Record {
             by: by.trim().to_owned(),
             summary: summary(&event),
             findings: event.findings(),
-            omitted: event
-                .result()
-                .get("findings-omitted")
-                .and_then(|n| n.parse().ok())
-                .unwrap_or(0),
+            omitted: event.result().get("findings-omitted").and_then(|n| n.parse().ok()).unwrap_or(0),
             is_seal: event.is_seal(),
             is_placed,
             agents: event.agents.into_iter().map(|link| link.identifier).collect(),

@@ -27,8 +27,7 @@ impl Page<'_> {
 
     fn render(&self) -> Result<String, minijinja::Error> {
         let mut environment = Environment::new();
-        environment
-            .set_syntax(SyntaxConfig::builder().trim_blocks(true).lstrip_blocks(true).build()?);
+        environment.set_syntax(SyntaxConfig::builder().trim_blocks(true).lstrip_blocks(true).build()?);
         environment.set_formatter(as_text);
         environment.add_filter("bytes", bytes);
         environment.add_filter("counted", crate::view::count);
@@ -51,9 +50,7 @@ impl Page<'_> {
 /// Escapes markup, and shows control and bidirectional characters as the terminal does.
 fn as_text(out: &mut Output, state: &mut State, value: &Value) -> Result<(), minijinja::Error> {
     match value.as_str().filter(|_| !value.is_safe()) {
-        Some(raw) => {
-            minijinja::escape_formatter(out, state, &Value::from(&*text::for_terminal(raw)))
-        }
+        Some(raw) => minijinja::escape_formatter(out, state, &Value::from(&*text::for_terminal(raw))),
         None if value.is_none() => Ok(()),
         None => minijinja::escape_formatter(out, state, value),
     }

@@ -27,9 +27,7 @@ impl Integrity {
         let (state, text) = match (verification, signature) {
             (None, _) => (State::Unchecked, "not checked".to_owned()),
             (_, None) => (State::Recorded, "not signed".to_owned()),
-            (_, Some(found)) => {
-                (found.status.outcome().into(), format!("{}: {}", found.status, found.detail))
-            }
+            (_, Some(found)) => (found.status.outcome().into(), format!("{}: {}", found.status, found.detail)),
         };
         Self {
             checks: [fixity(verification), sealing(&seals), Remark::new(state, "Signature", text)],
@@ -48,9 +46,7 @@ fn fixity(verification: Option<&Verification>) -> Remark {
     match problems.iter().map(|problem| State::from(problem.kind.outcome())).max() {
         None if *intact == 0 => Remark::new(State::Unknown, "Fixity", "there is no file to check"),
         None => Remark::new(State::Passed, "Fixity", read),
-        Some(state) => {
-            Remark::new(state, "Fixity", format!("{}; {read}", count(problems.len(), "problem")))
-        }
+        Some(state) => Remark::new(state, "Fixity", format!("{}; {read}", count(problems.len(), "problem"))),
     }
 }
 
@@ -66,9 +62,10 @@ fn sealing(seals: &Seals) -> Remark {
 }
 
 fn faults(package: &Package, verification: Option<&Verification>, seals: &Seals) -> Vec<Remark> {
-    let broken = seals.broken.iter().map(|seal| {
-        Remark::new(State::Failed, format!("Seal {} of {}", seal.number, seal.time), damage(seal))
-    });
+    let broken = seals
+        .broken
+        .iter()
+        .map(|seal| Remark::new(State::Failed, format!("Seal {} of {}", seal.number, seal.time), damage(seal)));
     let mut faults: Vec<_> = broken.collect();
     if !seals.unsealed.is_empty() {
         let added = format!("added, not by digiprov: {}", some_of(&seals.unsealed));

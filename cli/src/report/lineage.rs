@@ -48,8 +48,7 @@ struct Node {
 
 impl<'a> Lineage<'a> {
     pub(super) fn of(subjects: &'a Subjects<'a>, history: &'a History) -> Self {
-        let mut lineage =
-            Self { subjects, history, sources: HashMap::new(), derivatives: HashMap::new() };
+        let mut lineage = Self { subjects, history, sources: HashMap::new(), derivatives: HashMap::new() };
         for (number, subject) in subjects.iter() {
             let related = |tie| {
                 let others = subject.object.into_iter().flat_map(move |object| object.related(tie));

@@ -40,13 +40,11 @@ impl<'a> Subjects<'a> {
             let place = if is_page_image(file) { Place::PageImage } else { Place::File };
             subjects.add(Subject { name: file.name(), object, place });
         }
-        let mut named: Vec<_> =
-            package.object_names().into_iter().map(|(value, name)| (name, value)).collect();
+        let mut named: Vec<_> = package.object_names().into_iter().map(|(value, name)| (name, value)).collect();
         named.sort();
         for (name, value) in named {
             let Some(object) = package.object(&Identifier::new("", value)) else { continue };
-            let is_whole =
-                matches!(object.category, Category::Representation | Category::IntellectualEntity);
+            let is_whole = matches!(object.category, Category::Representation | Category::IntellectualEntity);
             if is_whole || subjects.numbers.contains_key(value) {
                 continue;
             }

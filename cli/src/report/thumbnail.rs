@@ -61,17 +61,16 @@ impl Gallery {
         }
         candidates.sort();
         let tried = candidates.iter().take(limit.saturating_mul(ATTEMPTS));
-        let made =
-            tried.take_while(|_| interrupt::check().is_ok()).filter_map(|&(_, kind, file)| {
-                let path = package.files()[file].path.under(package.folder());
-                let bytes = if kind == Kind::Cover { cover(&path) } else { read(&path) }?;
-                // A decoder that panics on a damaged file costs one picture.
-                let small = std::panic::catch_unwind(|| shrink(&bytes)).ok()??;
-                let mut jpeg = Vec::new();
-                JpegEncoder::new_with_quality(&mut jpeg, QUALITY).encode_image(&small).ok()?;
-                let (width, height) = small.dimensions();
-                Some(Picture { file, kind, jpeg: BASE64_STANDARD.encode(jpeg), width, height })
-            });
+        let made = tried.take_while(|_| interrupt::check().is_ok()).filter_map(|&(_, kind, file)| {
+            let path = package.files()[file].path.under(package.folder());
+            let bytes = if kind == Kind::Cover { cover(&path) } else { read(&path) }?;
+            // A decoder that panics on a damaged file costs one picture.
+            let small = std::panic::catch_unwind(|| shrink(&bytes)).ok()??;
+            let mut jpeg = Vec::new();
+            JpegEncoder::new_with_quality(&mut jpeg, QUALITY).encode_image(&small).ok()?;
+            let (width, height) = small.dimensions();
+            Some(Picture { file, kind, jpeg: BASE64_STANDARD.encode(jpeg), width, height })
+        });
         let mut pictures: Vec<_> = made.take(limit).collect();
         pictures.sort_by_key(|picture| (picture.kind, picture.file));
         Self { pictures, candidates: candidates.len() }

@@ -53,8 +53,7 @@ pub(super) fn days(history: &History) -> Vec<Day> {
 fn groups(records: &[Record]) -> Vec<Vec<&Record>> {
     let (mut groups, mut positions) = (Vec::<Vec<_>>::new(), HashMap::new());
     for record in records {
-        let position =
-            *positions.entry((record.action, &record.by, record.is_seal)).or_insert(groups.len());
+        let position = *positions.entry((record.action, &record.by, record.is_seal)).or_insert(groups.len());
         match groups.get_mut(position) {
             Some(group) => group.push(record),
             None => groups.push(vec![record]),
@@ -100,8 +99,6 @@ pub(super) fn participants(package: &Package, history: &History) -> Vec<Particip
         Participant { agent, events }
     };
     let mut all: Vec<_> = counts.into_iter().map(participant).collect();
-    all.sort_by_cached_key(|Participant { agent, .. }| {
-        (agent.label().to_lowercase(), agent.identifier.value.clone())
-    });
+    all.sort_by_cached_key(|Participant { agent, .. }| (agent.label().to_lowercase(), agent.identifier.value.clone()));
     all
 }

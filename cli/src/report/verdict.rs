@@ -26,12 +26,7 @@ pub(super) struct Verdict {
 }
 
 impl Verdict {
-    pub(super) fn of(
-        files: &[File],
-        integrity: &Integrity,
-        subjects: &Subjects<'_>,
-        history: &History,
-    ) -> Self {
+    pub(super) fn of(files: &[File], integrity: &Integrity, subjects: &Subjects<'_>, history: &History) -> Self {
         let mut tally = BTreeMap::<State, usize>::new();
         files.iter().for_each(|file| *tally.entry(file.state).or_default() += 1);
         let mut remarks = gaps::remarks(history);
@@ -57,8 +52,7 @@ impl Verdict {
             remarks.push(Remark::new(State::Unchecked, "validation", text));
         }
         remarks.sort_by_key(|remark| Reverse(remark.state));
-        let mut attention: Vec<_> =
-            (0..files.len()).filter(|&file| files[file].state.needs_attention()).collect();
+        let mut attention: Vec<_> = (0..files.len()).filter(|&file| files[file].state.needs_attention()).collect();
         attention.sort_by_key(|&file| Reverse(files[file].state));
         Self { state, headline, tally: tally.into_iter().rev().collect(), remarks, attention }
     }

@@ -44,12 +44,8 @@ enum Language {
 macro_rules! template {
     ($kind:expr, $folder:literal, $extension:literal) => {
         match $kind {
-            Kind::Identifier => {
-                ("identifier", include_str!(concat!($folder, "/identifier", $extension)))
-            }
-            Kind::Validator => {
-                ("validator", include_str!(concat!($folder, "/validator", $extension)))
-            }
+            Kind::Identifier => ("identifier", include_str!(concat!($folder, "/identifier", $extension))),
+            Kind::Validator => ("validator", include_str!(concat!($folder, "/validator", $extension))),
             Kind::Migrator => ("migrator", include_str!(concat!($folder, "/migrator", $extension))),
             Kind::Renderer => ("renderer", include_str!(concat!($folder, "/renderer", $extension))),
         }
@@ -68,11 +64,8 @@ impl New {
         }
         for (path, content) in self.files(&name) {
             let path = self.folder.join(path);
-            let written = path
-                .parent()
-                .into_iter()
-                .try_for_each(fs::create_dir_all)
-                .and_then(|()| fs::write(&path, content));
+            let written =
+                path.parent().into_iter().try_for_each(fs::create_dir_all).and_then(|()| fs::write(&path, content));
             written.map_err(|cause| Error::io("write", &path, &cause))?;
         }
         let folder = view::path_text(&self.folder);
@@ -120,8 +113,7 @@ impl New {
         };
         let fill = |text: &str| text.replace("@NAME@", name).replace("@KIND@", kind);
         let sdk = SDK.iter().filter(|_| matches!(self.lang, Language::Rust));
-        let sdk =
-            sdk.map(|(path, content)| (format!("digiprov-sdk/{path}"), (*content).to_owned()));
+        let sdk = sdk.map(|(path, content)| (format!("digiprov-sdk/{path}"), (*content).to_owned()));
         files.iter().map(|(path, content)| (fill(path), fill(content))).chain(sdk).collect()
     }
 }

@@ -19,9 +19,7 @@ impl JsonList {
     }
 
     pub(crate) fn push(&mut self, entry: &impl Serialize) {
-        write_out(|out| {
-            write!(out, "{}\n{}", std::mem::replace(&mut self.separator, ","), spell(entry)?)
-        });
+        write_out(|out| write!(out, "{}\n{}", std::mem::replace(&mut self.separator, ","), spell(entry)?));
     }
 }
 
@@ -38,8 +36,5 @@ fn spell(value: &impl Serialize) -> serde_json::Result<String> {
     if !text.contains(acts) {
         return Ok(text);
     }
-    Ok(text
-        .chars()
-        .map(|c| if acts(c) { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() })
-        .collect())
+    Ok(text.chars().map(|c| if acts(c) { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() }).collect())
 }

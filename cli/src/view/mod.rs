@@ -51,8 +51,7 @@ pub(crate) fn line(text: &str) {
 
 /// A line with one word in the colour of an outcome.
 pub(crate) fn line_around(before: &str, outcome: Outcome, word: &str, after: &str) {
-    let (style, [before, word, after]) =
-        (style_of(outcome), [before, word, after].map(text::for_terminal));
+    let (style, [before, word, after]) = (style_of(outcome), [before, word, after].map(text::for_terminal));
     print(format_args!("{before}{style}{word}{style:#}{after}"));
 }
 
@@ -64,10 +63,7 @@ pub(crate) fn heading(text: &str) {
 pub(crate) fn verdict(package: &Path, outcome: Outcome, text: &str) {
     let (style, word) = (style_of(outcome), word_for(outcome));
     let (package, text) = (path_text(package), text::for_terminal(text));
-    print(format_args!(
-        "{BOLD}{}{BOLD:#}: {style}{word}{style:#}: {text}",
-        text::for_terminal(&package)
-    ));
+    print(format_args!("{BOLD}{}{BOLD:#}: {style}{word}{style:#}: {text}", text::for_terminal(&package)));
 }
 
 pub(crate) fn note(text: &str) {

@@ -21,9 +21,7 @@ impl Shown for Report {
     fn show(&self, package: &Path) {
         if !self.problems.is_empty() {
             heading("Problems with the delivery");
-            self.problems
-                .iter()
-                .for_each(|problem| line(&format!("  {}: {}", problem.file, problem.detail)));
+            self.problems.iter().for_each(|problem| line(&format!("  {}: {}", problem.file, problem.detail)));
         }
         // Without a commit there is no history to look the others up in.
         let limit = if self.seal.is_some() { LISTED } else { usize::MAX };
@@ -31,9 +29,9 @@ impl Shown for Report {
         remarks(self, "No verdict", Outcome::Unknown, LISTED);
         if !self.not_run.is_empty() {
             heading("Not run");
-            self.not_run.iter().for_each(|gap| {
-                line(&format!("  {} ({}): {}", gap.step, count(gap.files, "file"), gap.reason))
-            });
+            self.not_run
+                .iter()
+                .for_each(|gap| line(&format!("  {} ({}): {}", gap.step, count(gap.files, "file"), gap.reason)));
         }
         remarks(self, "Warnings", Outcome::Warning, LISTED);
         if !(self.not_applicable.is_empty() && self.not_validated.is_empty()) {
@@ -53,8 +51,7 @@ impl Shown for Report {
 }
 
 fn remarks(report: &Report, title: &str, outcome: Outcome, limit: usize) {
-    let remarks: Vec<_> =
-        report.attention.iter().filter(|remark| remark.outcome == Some(outcome)).collect();
+    let remarks: Vec<_> = report.attention.iter().filter(|remark| remark.outcome == Some(outcome)).collect();
     if remarks.is_empty() {
         return;
     }
@@ -65,9 +62,7 @@ fn remarks(report: &Report, title: &str, outcome: Outcome, limit: usize) {
             .iter()
             .enumerate()
             .filter(|(position, finding)| *position == 0 || finding.severity > Severity::Info);
-        weighty.take(2).for_each(|(_, finding)| {
-            line(&format!("      {}", text::shorten(&finding.to_string(), 300)))
-        });
+        weighty.take(2).for_each(|(_, finding)| line(&format!("      {}", text::shorten(&finding.to_string(), 300))));
     }
     more(remarks.len(), limit, "see `digiprov log`");
 }
@@ -82,14 +77,12 @@ fn tallies(report: &Report) {
     if report.steps.is_empty() {
         return;
     }
-    let mut table =
-        Table::with_heading(["Step", "Agent", "Success", "Warning", "Failure", "No verdict"]);
+    let mut table = Table::with_heading(["Step", "Agent", "Success", "Warning", "Failure", "No verdict"]);
     for tally in &report.steps {
         let counts = [tally.success, tally.warning, tally.failure, tally.unknown];
-        let [success, warning, failure, unknown] = counts
-            .map(|count| format!("{:>7}", if count == 0 { "-".into() } else { count.to_string() }));
-        let step =
-            if tally.inner { format!("{} (in EPUBs)", tally.step) } else { tally.step.clone() };
+        let [success, warning, failure, unknown] =
+            counts.map(|count| format!("{:>7}", if count == 0 { "-".into() } else { count.to_string() }));
+        let step = if tally.inner { format!("{} (in EPUBs)", tally.step) } else { tally.step.clone() };
         table.row([&step, &tally.agent, &success, &warning, &failure, &format!("   {unknown}")]);
     }
     table.print();

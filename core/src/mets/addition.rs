@@ -123,14 +123,9 @@ impl SectionKind {
 
     pub(super) fn of(element: &str, usage: Option<&str>) -> Option<Self> {
         if element != "md" {
-            return Self::NAMES
-                .iter()
-                .find(|(_, name, _)| *name == element)
-                .map(|(kind, ..)| *kind);
+            return Self::NAMES.iter().find(|(_, name, _)| *name == element).map(|(kind, ..)| *kind);
         }
-        let named = Self::NAMES
-            .iter()
-            .find(|(.., name)| usage.is_some_and(|usage| usage.eq_ignore_ascii_case(name)));
+        let named = Self::NAMES.iter().find(|(.., name)| usage.is_some_and(|usage| usage.eq_ignore_ascii_case(name)));
         Some(named.map_or(Self::Provenance, |(kind, ..)| *kind))
     }
 
@@ -163,24 +158,15 @@ impl Record {
     }
 
     /// Metadata of this `MDTYPE` and version, wrapped.
-    pub(crate) fn wrapped(
-        kind: SectionKind,
-        md_type: &str,
-        version: Option<&str>,
-        content: Vec<Element>,
-    ) -> Self {
+    pub(crate) fn wrapped(kind: SectionKind, md_type: &str, version: Option<&str>, content: Vec<Element>) -> Self {
         let holder = typed(Element::new("mdWrap"), md_type).attr_if("MDTYPEVERSION", version);
         Self::Other { kind, holder: holder.with(Element::new("xmlData").with_all(content)) }
     }
 
     /// Elements with the prefix `dc`, wrapped. `label` says what they describe.
     pub(crate) fn dublin_core(elements: Vec<Element>, label: Option<&str>) -> Self {
-        let holder = Element::new("mdWrap")
-            .attr("MDTYPE", "DC")
-            .attr("MDTYPEVERSION", "1.1")
-            .attr_if("LABEL", label);
-        let content =
-            Element::new("xmlData").declaring("dc", crate::workflow::DC).with_all(elements);
+        let holder = Element::new("mdWrap").attr("MDTYPE", "DC").attr("MDTYPEVERSION", "1.1").attr_if("LABEL", label);
+        let content = Element::new("xmlData").declaring("dc", crate::workflow::DC).with_all(elements);
         Self::Other { kind: SectionKind::Descriptive, holder: holder.with(content) }
     }
 }

@@ -116,8 +116,7 @@ impl Document {
 
     /// Whether PREMIS belongs in files of its own, as in E-ARK.
     pub(crate) fn refers_to_premis(&self) -> bool {
-        let e_ark =
-            self.root.attribute("PROFILE").is_some_and(|profile| profile.contains("dilcis.eu"));
+        let e_ark = self.root.attribute("PROFILE").is_some_and(|profile| profile.contains("dilcis.eu"));
         self.records.wrapped == 0 && (e_ark || self.records.referenced > 0)
     }
 
@@ -133,36 +132,24 @@ impl Document {
     }
 
     /// A section's own ID, and that of the `amdSec` around it.
-    pub(crate) fn ids_of<'a>(
-        &'a self,
-        section: &'a str,
-        offset: u64,
-    ) -> impl Iterator<Item = &'a str> {
-        let shelf =
-            self.layout.shelf_at(offset).and_then(|shelf| self.layout.shelves[shelf].id.as_deref());
+    pub(crate) fn ids_of<'a>(&'a self, section: &'a str, offset: u64) -> impl Iterator<Item = &'a str> {
+        let shelf = self.layout.shelf_at(offset).and_then(|shelf| self.layout.shelves[shelf].id.as_deref());
         [section].into_iter().chain(shelf)
     }
 
     fn find_shelves(&mut self) {
         let layout = &mut self.layout;
-        let named = layout
-            .shelves
-            .iter()
-            .enumerate()
-            .filter_map(|(at, shelf)| Some((shelf.id.as_deref()?, at)));
+        let named = layout.shelves.iter().enumerate().filter_map(|(at, shelf)| Some((shelf.id.as_deref()?, at)));
         let mut shelves: HashMap<&str, usize> = named.collect();
-        let first_link =
-            |file: &FileEntry| file.links.split_ascii_whitespace().next().map(str::to_owned);
+        let first_link = |file: &FileEntry| file.links.split_ascii_whitespace().next().map(str::to_owned);
         let firsts: Vec<_> = self.files.iter().map(first_link).collect();
         let names_shelf = firsts.iter().flatten().any(|id| shelves.contains_key(id.as_str()));
         if layout.version_2 || (layout.shelves.len() < 2 && !names_shelf) {
             return;
         }
-        let wanted: std::collections::HashSet<_> =
-            firsts.iter().flatten().map(String::as_str).collect();
+        let wanted: std::collections::HashSet<_> = firsts.iter().flatten().map(String::as_str).collect();
         let sections = self.digests.iter().filter(|(id, _)| wanted.contains(id));
-        shelves
-            .extend(sections.filter_map(|(id, entry)| Some((id, layout.shelf_at(entry.offset)?))));
+        shelves.extend(sections.filter_map(|(id, entry)| Some((id, layout.shelf_at(entry.offset)?))));
         let mut users = vec![0_usize; layout.shelves.len()];
         for (file, first) in self.files.iter_mut().zip(&firsts) {
             file.shelf = first.as_deref().and_then(|id| shelves.get(id).copied());

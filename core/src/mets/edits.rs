@@ -54,12 +54,7 @@ impl Edits {
         if let Some(name) = parent.empty.as_ref().filter(|_| self.opened.insert(parent.start)) {
             self.replace(parent.start - 2..parent.start, ">".to_owned());
             let end_tag = Piece::Text(format!("\n{}</{name}>", "  ".repeat(depth - 1)));
-            self.edits.push(Edit {
-                range: at..at,
-                depth,
-                rank: Rank::EndTag,
-                pieces: vec![end_tag],
-            });
+            self.edits.push(Edit { range: at..at, depth, rank: Rank::EndTag, pieces: vec![end_tag] });
         }
         self.edits.push(Edit { range: at..at, depth, rank, pieces });
     }
@@ -67,9 +62,7 @@ impl Edits {
     pub(super) fn set_attribute(&mut self, slot: &Slot, name: &str, value: &str) {
         match slot {
             Slot::Present(range) => self.replace(range.clone(), escape_attribute(value)),
-            Slot::Absent(at) => {
-                self.replace(*at..*at, format!(" {name}=\"{}\"", escape_attribute(value)))
-            }
+            Slot::Absent(at) => self.replace(*at..*at, format!(" {name}=\"{}\"", escape_attribute(value))),
         }
     }
 
@@ -77,30 +70,21 @@ impl Edits {
     pub(super) fn extend_attribute(&mut self, slot: &Slot, name: &str, ids: &str) {
         match slot {
             _ if ids.is_empty() => {}
-            Slot::Present(range) if !range.is_empty() => {
-                self.replace(range.end..range.end, format!(" {ids}"))
-            }
+            Slot::Present(range) if !range.is_empty() => self.replace(range.end..range.end, format!(" {ids}")),
             _ => self.set_attribute(slot, name, ids),
         }
     }
 
     fn replace(&mut self, range: Range<u64>, text: String) {
-        self.edits.push(Edit {
-            range,
-            depth: usize::MAX,
-            rank: Rank::Header,
-            pieces: vec![Piece::Text(text)],
-        });
+        self.edits.push(Edit { range, depth: usize::MAX, rank: Rank::Header, pieces: vec![Piece::Text(text)] });
     }
 
     pub(super) fn apply(mut self, mut splice: Splice, sealer: &mut Sealer<'_>) -> io::Result<()> {
-        self.edits
-            .sort_by_key(|edit| (edit.range.start, edit.range.end, Reverse(edit.depth), edit.rank));
+        self.edits.sort_by_key(|edit| (edit.range.start, edit.range.end, Reverse(edit.depth), edit.rank));
         let mut text = String::new();
         for Edit { range, depth, pieces, .. } in self.edits {
             splice.copy_to(range.start)?;
-            let mut writer =
-                Writer { splice: &mut splice, sealer, text: &mut text, offset: range.start };
+            let mut writer = Writer { splice: &mut splice, sealer, text: &mut text, offset: range.start };
             pieces.into_iter().try_for_each(|piece| writer.write(piece, depth))?;
             splice.skip_to(range.end)?;
         }

@@ -76,9 +76,8 @@ impl Parent {
 
 impl Layout {
     pub(super) fn new(root: &Tag<'_>) -> Self {
-        let binding = |(name, namespace): (&str, &str)| {
-            Some((name.strip_prefix("xmlns:")?.to_owned(), namespace.to_owned()))
-        };
+        let binding =
+            |(name, namespace): (&str, &str)| Some((name.strip_prefix("xmlns:")?.to_owned(), namespace.to_owned()));
         Self {
             version_2: root.namespace == super::NAMESPACE_2,
             namespace: root.namespace.to_owned(),
@@ -107,8 +106,7 @@ impl Layout {
 
     /// The shelf that holds this offset.
     pub(super) fn shelf_at(&self, offset: u64) -> Option<usize> {
-        let shelf =
-            self.shelves.partition_point(|shelf| shelf.parent.start <= offset).checked_sub(1)?;
+        let shelf = self.shelves.partition_point(|shelf| shelf.parent.start <= offset).checked_sub(1)?;
         (offset <= self.shelves[shelf].parent.end).then_some(shelf)
     }
 }

@@ -20,25 +20,17 @@ impl Markup<'_> {
     /// Readies an element to stand directly in one of the document's own.
     pub(super) fn outermost(&self, element: Element) -> Element {
         let layout = self.layout;
-        if layout.bindings_hold {
-            element
-        } else {
-            element.declaring(&layout.prefix, &layout.namespace)
-        }
+        if layout.bindings_hold { element } else { element.declaring(&layout.prefix, &layout.namespace) }
     }
 
     pub(super) fn section(&self, id: &str, record: Record) -> Element {
-        let section =
-            record.kind().element(self.layout.version_2).attr("ID", id).attr("CREATED", &self.now);
+        let section = record.kind().element(self.layout.version_2).attr("ID", id).attr("CREATED", &self.now);
         let holder = match record {
             Record::Other { holder, .. } => self.with_location(holder),
             record => {
                 let md_type = format!("PREMIS:{}", record.word().to_uppercase());
-                let content =
-                    self.premis_element(&record).map(|element| self.in_premis(element, true));
-                let wrap = Element::new("mdWrap")
-                    .attr("MDTYPE", md_type)
-                    .attr("MDTYPEVERSION", self.premis.number());
+                let content = self.premis_element(&record).map(|element| self.in_premis(element, true));
+                let wrap = Element::new("mdWrap").attr("MDTYPE", md_type).attr("MDTYPEVERSION", self.premis.number());
                 wrap.with(Element::new("xmlData").with_all(content))
             }
         };
@@ -51,8 +43,7 @@ impl Markup<'_> {
         records.sort_by_key(|record| {
             ["object", "event", "agent"].iter().position(|word| *word == record.word()).unwrap_or(3)
         });
-        let mut elements: Vec<_> =
-            records.iter().filter_map(|record| self.premis_element(record)).collect();
+        let mut elements: Vec<_> = records.iter().filter_map(|record| self.premis_element(record)).collect();
         // A `premis` element must hold an object, but one record may stand alone.
         let root = match elements.pop_if(|_| records.len() == 1) {
             Some(alone) => alone,
@@ -73,8 +64,7 @@ impl Markup<'_> {
 
     pub(super) fn file(&self, file: &NewFile, links: &str, descriptions: &str) -> Element {
         // METS 1 has no CHECKSUMTYPE for SHA-224. The PREMIS object has every checksum.
-        let checksums =
-            file.checksums.iter().filter(|checksum| checksum.algorithm != Algorithm::Sha224);
+        let checksums = file.checksums.iter().filter(|checksum| checksum.algorithm != Algorithm::Sha224);
         let checksum = checksums.max_by_key(|checksum| checksum.algorithm);
         let is_exact = |time: &&String| chrono::DateTime::parse_from_rfc3339(time).is_ok();
         let mut element = Element::new("file")
@@ -91,9 +81,7 @@ impl Markup<'_> {
             .with(self.location(&file.href))
             .with_all(file.streams.iter().cloned());
         if self.brief_files {
-            element
-                .attributes
-                .retain(|(name, _)| ["ID", "USE", "ADMID", "DMDID"].contains(&&**name));
+            element.attributes.retain(|(name, _)| ["ID", "USE", "ADMID", "DMDID"].contains(&&**name));
         }
         element
     }
@@ -120,9 +108,7 @@ impl Markup<'_> {
 
     fn premis_element(&self, record: &Record) -> Option<Element> {
         match record {
-            Record::Object(object) => {
-                Some(object.to_xml(self.premis).attr("type", object.category.type_name()))
-            }
+            Record::Object(object) => Some(object.to_xml(self.premis).attr("type", object.category.type_name())),
             Record::Event(event) => Some(event.to_xml(self.premis)),
             Record::Agent(agent) => Some(agent.to_xml(self.premis)),
             Record::Rights(rights) => Some(rights.to_xml()),
@@ -137,8 +123,7 @@ impl Markup<'_> {
             let xsi;
             (xsi, element) = self.bind(element, "xsi", XSI, wrapped);
             let qualify = |object: &mut Element| {
-                for (name, value) in object.attributes.iter_mut().filter(|(name, _)| name == "type")
-                {
+                for (name, value) in object.attributes.iter_mut().filter(|(name, _)| name == "type") {
                     (*name, *value) = (format!("{xsi}:type").into(), format!("{premis}:{value}"));
                 }
             };
@@ -149,15 +134,8 @@ impl Markup<'_> {
     }
 
     /// The document's prefix for a namespace, or else `usual`, declared on the element.
-    fn bind<'s>(
-        &'s self,
-        element: Element,
-        usual: &'s str,
-        namespace: &str,
-        within: bool,
-    ) -> (&'s str, Element) {
-        let mut bindings =
-            self.layout.bindings.iter().filter(|_| within && self.layout.bindings_hold);
+    fn bind<'s>(&'s self, element: Element, usual: &'s str, namespace: &str, within: bool) -> (&'s str, Element) {
+        let mut bindings = self.layout.bindings.iter().filter(|_| within && self.layout.bindings_hold);
         match bindings.find(|(prefix, bound)| bound == namespace && prefix.is_ascii()) {
             Some((prefix, _)) => (prefix, element),
             None => (usual, element.declaring(usual, namespace)),

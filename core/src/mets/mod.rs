@@ -14,9 +14,7 @@ mod seal;
 mod sealer;
 mod structure;
 
-pub(crate) use addition::{
-    Addition, Identity, NewFile, NewSection, Owner, Publication, Record, SectionKind, typed,
-};
+pub(crate) use addition::{Addition, Identity, NewFile, NewSection, Owner, Publication, Record, SectionKind, typed};
 pub(crate) use append::append;
 pub(crate) use document::{Document, FileEntry, Target};
 pub(crate) use records::{Events, Records};

@@ -47,15 +47,9 @@ impl Records {
     }
 
     /// Reads a PREMIS file that the section `id` refers to.
-    pub(crate) fn read_file(
-        &mut self,
-        path: &Path,
-        id: &str,
-        events: &mut Events<'_>,
-    ) -> Result<()> {
+    pub(crate) fn read_file(&mut self, path: &Path, id: &str, events: &mut Events<'_>) -> Result<()> {
         let mut reader = Reader::open(path)?;
-        let mut section =
-            SectionReader { id, offset: 0, wants_events: events.is_some(), stated: None };
+        let mut section = SectionReader { id, offset: 0, wants_events: events.is_some(), stated: None };
         let wrapped = self.wrapped;
         loop {
             match reader.next()? {
@@ -84,9 +78,7 @@ impl SectionReader<'_> {
         if !matches!(name, "object" | "event" | "agent" | "rights" | "rightsStatement") {
             return false;
         }
-        let Some(version) =
-            Version::of(tag.namespace, tag.get("version").or(self.stated.as_deref()))
-        else {
+        let Some(version) = Version::of(tag.namespace, tag.get("version").or(self.stated.as_deref())) else {
             return false;
         };
         let (events, all) = records.versions.entry(version).or_default();
@@ -96,12 +88,7 @@ impl SectionReader<'_> {
         name != "event" || self.wants_events || self.id.starts_with(seal::ID_PREFIX)
     }
 
-    pub(super) fn keep(
-        &self,
-        element: &Element,
-        records: &mut Records,
-        events: &mut Events<'_>,
-    ) -> Result<()> {
+    pub(super) fn keep(&self, element: &Element, records: &mut Records, events: &mut Events<'_>) -> Result<()> {
         match &*element.name {
             "object" => records.objects.push(self.held(Object::read(element))),
             "rights" | "rightsStatement" => {

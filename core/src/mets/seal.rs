@@ -62,16 +62,13 @@ impl Seals {
 impl Event {
     /// Whether it is the seal of a commit.
     pub fn is_seal(&self) -> bool {
-        self.detail.contains(METHOD)
-            && Fields::parse(&self.detail).is_some_and(|f| f.get("method") == Some(METHOD))
+        self.detail.contains(METHOD) && Fields::parse(&self.detail).is_some_and(|f| f.get("method") == Some(METHOD))
     }
 
     /// The ID and check digits of each record that a seal covers.
     fn covered(&self) -> impl Iterator<Item = (&str, &str)> {
         let lists = self.notes.iter().filter_map(|note| note.strip_prefix("covers:"));
-        lists
-            .flat_map(str::split_ascii_whitespace)
-            .map(|entry| entry.rsplit_once(':').unwrap_or((entry, "")))
+        lists.flat_map(str::split_ascii_whitespace).map(|entry| entry.rsplit_once(':').unwrap_or((entry, "")))
     }
 }
 
@@ -174,14 +171,11 @@ impl Document {
         let mut added = added.iter().peekable();
         let (mut all, mut adopted) = (Vec::new(), 0);
         for (record, &(id, entry)) in claims.records.iter().enumerate() {
-            while let Some((_, id, digest)) = added.next_if(|(offset, ..)| *offset <= entry.offset)
-            {
+            while let Some((_, id, digest)) = added.next_if(|(offset, ..)| *offset <= entry.offset) {
                 all.push((id.as_str(), Some(digest)));
             }
             let is_new = !claims.claimed.contains(&record);
-            adopted += usize::from(
-                is_new && !own && seals.last().is_none_or(|last| last.record != record),
-            );
+            adopted += usize::from(is_new && !own && seals.last().is_none_or(|last| last.record != record));
             all.push((id, is_new.then_some(&entry.digest)));
         }
         all.extend(added.map(|(_, id, digest)| (id.as_str(), Some(digest))));
@@ -204,10 +198,8 @@ impl Document {
             .with_detail("order", order)
             .with_detail("records", entries.len())
             .with_detail("adopted", adopted);
-        let detail = Fields::default()
-            .with("program", "digiprov")
-            .with("version", crate::VERSION)
-            .with("method", METHOD);
+        let detail =
+            Fields::default().with("program", "digiprov").with("version", crate::VERSION).with("method", METHOD);
         let kind = EventType::MessageDigestCalculation.label();
         let mut event = Event::new(kind, time.to_owned(), detail.to_string(), &verdict);
         let notes = entries.chunks(RECORDS_PER_NOTE);
@@ -235,14 +227,13 @@ impl Document {
 impl Seal<'_> {
     fn check(&self, claims: &mut Claims<'_>, earlier: &Seals) -> Option<BrokenSeal> {
         let stated = self.event.result();
-        let [number, previous, values, order] = ["seal", "previous", "values", "order"]
-            .map(|name| stated.get(name).unwrap_or_default());
+        let [number, previous, values, order] =
+            ["seal", "previous", "values", "order"].map(|name| stated.get(name).unwrap_or_default());
         let time = self.event.time.clone();
         let mut sums = Sums::new(number, &time, previous);
         let intact = BrokenSeal { number: number.to_owned(), time, ..BrokenSeal::default() };
         let mut found = intact.clone();
-        let covered: Vec<_> =
-            self.event.covered().map(|(id, check)| (id, check, claims.claim(id))).collect();
+        let covered: Vec<_> = self.event.covered().map(|(id, check)| (id, check, claims.claim(id))).collect();
         for (id, check, record) in covered {
             let Some(record) = record else {
                 found.removed.push(id.to_owned());
@@ -258,8 +249,7 @@ impl Seal<'_> {
             || number != (earlier.digests.len() + 1).to_string();
         // A record that is gone gives the next another neighbour, which is no reordering.
         let is_whole = |seal: &BrokenSeal| seal.removed.is_empty() && !seal.unchained;
-        found.reordered =
-            order_now != order && is_whole(&found) && earlier.broken.iter().all(is_whole);
+        found.reordered = order_now != order && is_whole(&found) && earlier.broken.iter().all(is_whole);
         (found != intact).then_some(found)
     }
 }

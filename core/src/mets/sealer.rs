@@ -57,14 +57,12 @@ impl<'a> Sealer<'a> {
 
     /// Replaces the PREMIS among the sections by one section that refers to a file of it.
     pub(super) fn move_to_file(&mut self, sections: Vec<NewSection>) -> Vec<NewSection> {
-        let (mut kept, premis): (Vec<_>, Vec<_>) = sections
-            .into_iter()
-            .partition(|section| matches!(section.record, Record::Other { .. }));
+        let (mut kept, premis): (Vec<_>, Vec<_>) =
+            sections.into_iter().partition(|section| matches!(section.record, Record::Other { .. }));
         let mut records: Vec<_> = premis.into_iter().map(|section| section.record).collect();
         if !records.iter().any(|record| matches!(record, Record::Object(_))) {
             // The schema wants an object in every PREMIS document: here, the package as it now stands.
-            let (category, identifier) =
-                (premis::Category::Representation, premis::Identifier::random());
+            let (category, identifier) = (premis::Category::Representation, premis::Identifier::random());
             let original_name = self.document.objid().map(str::to_owned);
             records.push(Record::Object(Box::new(premis::Object {
                 category,
@@ -73,10 +71,7 @@ impl<'a> Sealer<'a> {
                 ..Default::default()
             })));
         }
-        kept.push(NewSection {
-            record: self.in_file("premis", &records),
-            owners: vec![Owner::Package],
-        });
+        kept.push(NewSection { record: self.in_file("premis", &records), owners: vec![Owner::Package] });
         kept
     }
 

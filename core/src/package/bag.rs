@@ -42,22 +42,15 @@ impl Bag {
 
     pub(crate) fn read(root: &Path) -> Result<Self> {
         let declaration = root.join(DECLARATION);
-        let declared =
-            String::from_utf8_lossy(&fs::read(&declaration).trying_to("read", &declaration)?)
-                .to_lowercase();
+        let declared = String::from_utf8_lossy(&fs::read(&declaration).trying_to("read", &declaration)?).to_lowercase();
         let value = |name| declared.lines().find_map(|line| Some(line.split_once(name)?.1.trim()));
-        if let Some(other) = value("tag-file-character-encoding:")
-            .filter(|name| !["utf-8", "utf8", "us-ascii"].contains(name))
+        if let Some(other) =
+            value("tag-file-character-encoding:").filter(|name| !["utf-8", "utf8", "us-ascii"].contains(name))
         {
-            return Err(Error::content(
-                &declaration,
-                format!("tag files in {other} are not supported, only UTF-8"),
-            ));
+            return Err(Error::content(&declaration, format!("tag files in {other} are not supported, only UTF-8")));
         }
         let mut manifests = Vec::new();
-        for (name, _) in
-            entries(root).trying_to("list", root)?.into_iter().filter(|(_, kind)| kind.is_file())
-        {
+        for (name, _) in entries(root).trying_to("list", root)?.into_iter().filter(|(_, kind)| kind.is_file()) {
             let path = PackagePath::of(name);
             let on_disk = path.under(root);
             let name = path.to_text().into_owned();
@@ -66,8 +59,7 @@ impl Bag {
             else {
                 continue;
             };
-            let algorithm =
-                algorithm.parse().map_err(|unknown| Error::content(&on_disk, unknown))?;
+            let algorithm = algorithm.parse().map_err(|unknown| Error::content(&on_disk, unknown))?;
             let exists = |path: &PackagePath| path.under(root).symlink_metadata().is_ok();
             let lines = manifest::parse(&fs::read(&on_disk).trying_to("read", &on_disk)?, exists)
                 .map_err(|(line, cause)| Error::content(&on_disk, cause).at_line(line))?;
@@ -76,8 +68,7 @@ impl Bag {
         if !manifests.iter().any(|manifest| manifest.covers_payload) {
             return Err(Error::content(root, "the bag has no payload manifest"));
         }
-        let escapes_percent =
-            !value("bagit-version:").is_some_and(|version| version.starts_with("0."));
+        let escapes_percent = !value("bagit-version:").is_some_and(|version| version.starts_with("0."));
         Ok(Self { root: root.to_owned(), escapes_percent, manifests })
     }
 
@@ -86,9 +77,7 @@ impl Bag {
         let mut all = BTreeMap::<_, Vec<_>>::new();
         for manifest in &self.manifests {
             for (path, digest) in manifest.lines.iter().filter_map(Line::stated) {
-                all.entry(path.clone())
-                    .or_default()
-                    .push(Checksum::new(manifest.algorithm, digest));
+                all.entry(path.clone()).or_default().push(Checksum::new(manifest.algorithm, digest));
             }
         }
         all
@@ -101,14 +90,12 @@ impl Bag {
         for Manifest { path, algorithm, covers_payload, lines } in &self.manifests {
             let (put, removed) = commit.changes()?;
             let covered = |path: &PackagePath| {
-                path.below(PAYLOAD).is_some() == *covers_payload
-                    && !path.as_bytes().starts_with(b"tagmanifest-")
+                path.below(PAYLOAD).is_some() == *covers_payload && !path.as_bytes().starts_with(b"tagmanifest-")
             };
             let mut fresh = BTreeMap::new();
             for changed in put.into_iter().filter(covered) {
                 let staged = commit.put(&changed)?;
-                let mut now =
-                    checksum::measure(&staged, &[*algorithm]).trying_to("read", &staged)?;
+                let mut now = checksum::measure(&staged, &[*algorithm]).trying_to("read", &staged)?;
                 fresh.extend(now.checksums.pop().map(|checksum| (changed, checksum.digest)));
             }
             let staged = commit.put(path)?;
@@ -128,8 +115,7 @@ impl Bag {
             let algorithms: Vec<_> = stated.iter().map(|checksum| checksum.algorithm).collect();
             let now = checksum::measure(&file, &algorithms).trying_to("read", &file)?;
             if now.difference(None, stated).is_some() {
-                let message =
-                    "it differs from the bag's manifest, and adding to the package would hide that";
+                let message = "it differs from the bag's manifest, and adding to the package would hide that";
                 return Err(Error::content(&file, message));
             }
         }
@@ -144,19 +130,14 @@ impl Bag {
         }
         let info = fs::read(&path).trying_to("read", &path)?;
         let (put, removed) = commit.changes()?;
-        let present = Listing::of(&self.root.join(PAYLOAD))?
-            .files
-            .into_iter()
-            .map(|path| PackagePath::of(PAYLOAD).join(path));
-        let mut payload: BTreeMap<_, _> =
-            present.map(|path| (path.clone(), path.under(&self.root))).collect();
+        let present =
+            Listing::of(&self.root.join(PAYLOAD))?.files.into_iter().map(|path| PackagePath::of(PAYLOAD).join(path));
+        let mut payload: BTreeMap<_, _> = present.map(|path| (path.clone(), path.under(&self.root))).collect();
         payload.retain(|path, _| !removed.contains(path));
         for path in put.into_iter().filter(|path| path.below(PAYLOAD).is_some()) {
             payload.insert(path.clone(), commit.put(&path)?);
         }
-        let sizes = payload
-            .values()
-            .map(|file| fs::metadata(file).map(|found| found.len()).trying_to("read", file));
+        let sizes = payload.values().map(|file| fs::metadata(file).map(|found| found.len()).trying_to("read", file));
         let oxum = format!(": {}.{}", sizes.sum::<Result<u64>>()?, payload.len());
         let updated = info.split_inclusive(is_line_end).flat_map(|line| {
             let label = line.split(|&byte| byte == b':').next().unwrap_or_default();

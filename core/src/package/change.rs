@@ -30,8 +30,7 @@ impl<'a> Change<'a> {
 
     /// Stages the METS with this addition, and returns the digest of the new seal.
     pub(crate) fn append(&self, addition: Addition) -> Result<String> {
-        let appended =
-            mets::append(&self.package.document, addition, &self.put(&self.package.place.mets)?)?;
+        let appended = mets::append(&self.package.document, addition, &self.put(&self.package.place.mets)?)?;
         appended.write_files(|path| self.put(&PackagePath::of(path)))?;
         Ok(appended.head)
     }
@@ -55,28 +54,17 @@ impl Package {
         let own = self.mets();
         let declares_it = |folder: &Path| {
             let mets = mets_in(folder).ok()?.filter(|mets| mets.under(folder) != own)?;
-            let outer =
-                Self::read(Place { root: folder.to_owned(), mets, bag: None }, None).ok()?;
-            let is_own = |file: &super::PackageFile| {
-                file.presence.is_readable() && file.path.under(folder) == own
-            };
+            let outer = Self::read(Place { root: folder.to_owned(), mets, bag: None }, None).ok()?;
+            let is_own = |file: &super::PackageFile| file.presence.is_readable() && file.path.under(folder) == own;
             outer.files.iter().any(is_own).then(|| folder.to_owned())
         };
-        if let Some(outer) =
-            self.place.outermost().ancestors().skip(1).find(|above| Bag::is_at(above))
-        {
-            let message = format!(
-                "its bag is inside the bag {}, which would become invalid",
-                outer.display()
-            );
+        if let Some(outer) = self.place.outermost().ancestors().skip(1).find(|above| Bag::is_at(above)) {
+            let message = format!("its bag is inside the bag {}, which would become invalid", outer.display());
             return Err(Error::usage(message).in_file(&own));
         }
         match self.place.root.ancestors().find_map(declares_it) {
             Some(outer) => {
-                let message = format!(
-                    "it is part of the package {}; name that package instead",
-                    outer.display()
-                );
+                let message = format!("it is part of the package {}; name that package instead", outer.display());
                 Err(Error::usage(message).in_file(&own))
             }
             None => Ok(()),

@@ -26,9 +26,7 @@ impl Measurement {
     pub(crate) fn difference(&self, size: Option<u64>, recorded: &[Checksum]) -> Option<String> {
         let differs = |recorded: &Checksum| {
             let now = self.checksums.iter().find(|now| now.algorithm == recorded.algorithm)?;
-            (now != recorded).then(|| {
-                format!("its {} is {}, not {}", now.algorithm, now.digest, recorded.digest)
-            })
+            (now != recorded).then(|| format!("its {} is {}, not {}", now.algorithm, now.digest, recorded.digest))
         };
         let resized = size.filter(|&size| size != self.size);
         recorded
@@ -56,8 +54,7 @@ pub(crate) fn measure_stream(
     let mut algorithms = algorithms.to_vec();
     algorithms.sort();
     algorithms.dedup();
-    let mut hashers =
-        algorithms.iter().map(|&algorithm| hasher(algorithm)).collect::<io::Result<Vec<_>>>()?;
+    let mut hashers = algorithms.iter().map(|&algorithm| hasher(algorithm)).collect::<io::Result<Vec<_>>>()?;
     let mut size = 0;
     BUFFER.with_borrow_mut(|buffer| {
         loop {
@@ -73,9 +70,8 @@ pub(crate) fn measure_stream(
             each(piece)?;
         }
     })?;
-    let finish = |(algorithm, hasher): (Algorithm, Box<dyn DynDigest>)| {
-        Checksum::new(algorithm, &hex(&hasher.finalize()))
-    };
+    let finish =
+        |(algorithm, hasher): (Algorithm, Box<dyn DynDigest>)| Checksum::new(algorithm, &hex(&hasher.finalize()));
     Ok(Measurement { size, checksums: algorithms.into_iter().zip(hashers).map(finish).collect() })
 }
 
@@ -84,28 +80,21 @@ pub(crate) fn measure(path: &Path, algorithms: &[Algorithm]) -> io::Result<Measu
 }
 
 /// Copies a file with its modification time, and measures what was copied.
-pub(crate) fn copy(
-    from: &Path,
-    to: &Path,
-    algorithms: &[Algorithm],
-) -> Result<(Measurement, Metadata)> {
+pub(crate) fn copy(from: &Path, to: &Path, algorithms: &[Algorithm]) -> Result<(Measurement, Metadata)> {
     let (source, before) = open_regular(from).trying_to("read", from)?;
     let mut copy = File::create_new(to).trying_to("create", to)?;
     let measurement = if reflink(&source, &copy, before.len()) {
         measure(to, algorithms)
     } else {
         let mut behind = WriteBehind::default();
-        measure_stream(&source, algorithms, |piece| {
-            copy.write_all(piece).map(|()| behind.wrote(&copy, piece.len()))
-        })
+        measure_stream(&source, algorithms, |piece| copy.write_all(piece).map(|()| behind.wrote(&copy, piece.len())))
     };
     let measurement = measurement.trying_to("copy", from)?;
     let after = source.metadata().trying_to("read", from)?;
     if measurement.size != after.len() || before.modified().ok() != after.modified().ok() {
-        return Err(Error::usage(
-            "it changed while it was copied; try again once the delivery is complete",
-        )
-        .in_file(from));
+        return Err(
+            Error::usage("it changed while it was copied; try again once the delivery is complete").in_file(from)
+        );
     }
     before.modified().and_then(|time| copy.set_modified(time)).trying_to("set the time of", to)?;
     Ok((measurement, before))
@@ -116,11 +105,7 @@ fn open_regular(path: &Path) -> io::Result<(File, Metadata)> {
     let flags = (OFlags::NOFOLLOW | OFlags::NONBLOCK).bits().cast_signed();
     let file = File::options().read(true).custom_flags(flags).open(path)?;
     let metadata = file.metadata()?;
-    if metadata.is_file() {
-        Ok((file, metadata))
-    } else {
-        Err(io::Error::other("it is not a regular file"))
-    }
+    if metadata.is_file() { Ok((file, metadata)) } else { Err(io::Error::other("it is not a regular file")) }
 }
 
 /// Shares the blocks where the file system can. That saves nothing on a small file.
@@ -178,16 +163,9 @@ mod tests {
     #[test]
     fn every_algorithm_gives_its_published_digest() {
         let measurement = measure_stream(&b"abc"[..], Algorithm::ALL, |_| Ok(())).unwrap();
-        let starts: Vec<_> =
-            measurement.checksums.iter().map(|checksum| &checksum.digest[..12]).collect();
-        let published = [
-            "900150983cd2",
-            "a9993e364706",
-            "23097d223405",
-            "ba7816bf8f01",
-            "cb00753f45a3",
-            "ddaf35a19361",
-        ];
+        let starts: Vec<_> = measurement.checksums.iter().map(|checksum| &checksum.digest[..12]).collect();
+        let published =
+            ["900150983cd2", "a9993e364706", "23097d223405", "ba7816bf8f01", "cb00753f45a3", "ddaf35a19361"];
         assert_eq!((measurement.size, starts), (3, published.to_vec()));
     }
 }

@@ -78,23 +78,17 @@ impl Commit {
             if let Ok(old) = fs::metadata(path.under(&self.root)) {
                 // The owner can be kept only by those who may give files away.
                 let _ = std::os::unix::fs::chown(staged(path), Some(old.uid()), Some(old.gid()));
-                fs::set_permissions(staged(path), old.permissions())
-                    .trying_to("set the mode of", &staged(path))?;
+                fs::set_permissions(staged(path), old.permissions()).trying_to("set the mode of", &staged(path))?;
             }
         }
         sync_tree(&self.staging)?;
         if let ([only], []) = (&put[..], &removed[..])
             && only.names().count() == 1
         {
-            return Ok(vec![
-                Step::Rename(staged(only), only.under(&self.root)),
-                Step::Sync(self.root.clone()),
-            ]);
+            return Ok(vec![Step::Rename(staged(only), only.under(&self.root)), Step::Sync(self.root.clone())]);
         }
-        let mut steps = vec![
-            Step::Rename(self.staging.clone(), self.root.join(PENDING)),
-            Step::Sync(self.root.clone()),
-        ];
+        let mut steps =
+            vec![Step::Rename(self.staging.clone(), self.root.join(PENDING)), Step::Sync(self.root.clone())];
         steps.extend(moves(&self.root, put, &removed)?);
         Ok(steps)
     }
@@ -174,9 +168,7 @@ impl Step {
                 Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
                 removal => removal.trying_to("remove", file),
             },
-            Self::Sync(path) => {
-                File::open(path).and_then(|file| file.sync_all()).trying_to("sync", path)
-            }
+            Self::Sync(path) => File::open(path).and_then(|file| file.sync_all()).trying_to("sync", path),
         }
     }
 }
@@ -221,9 +213,7 @@ fn sync_tree(tree: &Path) -> Result<()> {
         // For many files, one sync of the file system is far cheaper than one for each.
         #[cfg(target_os = "linux")]
         if paths.len() > 64 {
-            return File::open(tree)
-                .and_then(|tree| Ok(rustix::fs::syncfs(tree)?))
-                .trying_to("sync", tree);
+            return File::open(tree).and_then(|tree| Ok(rustix::fs::syncfs(tree)?)).trying_to("sync", tree);
         }
     }
     paths.into_iter().try_for_each(|path| Step::Sync(path).take())
@@ -236,8 +226,7 @@ mod tests {
     use super::*;
 
     fn contents(root: &Path) -> BTreeMap<String, String> {
-        let read =
-            |path: PackagePath| (path.to_string(), fs::read_to_string(path.under(root)).unwrap());
+        let read = |path: PackagePath| (path.to_string(), fs::read_to_string(path.under(root)).unwrap());
         Listing::of(root).unwrap().files.into_iter().map(read).collect()
     }
 
@@ -249,12 +238,7 @@ mod tests {
     fn a_commit_cut_at_any_step_leaves_the_old_package_or_the_new() {
         let old = pairs(&[("data/a", "a"), ("mets.xml", "old"), ("signature.sig", "signed")]);
         let simple = pairs(&[("data/a", "a"), ("mets.xml", "new"), ("signature.sig", "signed")]);
-        let complex = pairs(&[
-            ("data/a", "a"),
-            ("derivatives/x/b", "b"),
-            ("manifest", "m"),
-            ("mets.xml", "new"),
-        ]);
+        let complex = pairs(&[("data/a", "a"), ("derivatives/x/b", "b"), ("manifest", "m"), ("mets.xml", "new")]);
         for new in [simple, complex] {
             for cut in 0.. {
                 let place = tempfile::tempdir().unwrap();
@@ -264,9 +248,7 @@ mod tests {
 
                 let workspace = Workspace::open(&root, b"").unwrap();
                 let commit = Commit::begin(&root, &workspace).unwrap();
-                for (name, content) in
-                    new.iter().filter(|(name, content)| old.get(*name) != Some(content))
-                {
+                for (name, content) in new.iter().filter(|(name, content)| old.get(*name) != Some(content)) {
                     fs::write(commit.put(&PackagePath::of(name)).unwrap(), content).unwrap();
                 }
                 let gone = old.keys().filter(|name| !new.contains_key(*name));
@@ -276,11 +258,7 @@ mod tests {
                 drop((commit, workspace));
 
                 recover(&root).unwrap();
-                assert_eq!(
-                    &contents(&root),
-                    if cut == 0 { &old } else { &new },
-                    "cut at {cut} of {steps:?}"
-                );
+                assert_eq!(&contents(&root), if cut == 0 { &old } else { &new }, "cut at {cut} of {steps:?}");
                 assert_eq!(fs::read_dir(place.path()).unwrap().count(), 1);
                 if cut == steps.len() {
                     break;

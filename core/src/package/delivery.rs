@@ -70,9 +70,7 @@ impl Delivery {
                     checksums: Vec::new(),
                     role: Role::Content,
                 }),
-                Some(_) if kind.is_dir() => {
-                    delivery.add_folder(&source, if sources.len() > 1 { name } else { b"" })?
-                }
+                Some(_) if kind.is_dir() => delivery.add_folder(&source, if sources.len() > 1 { name } else { b"" })?,
                 Some(what) => delivery.refuse(given.display(), what),
             }
         }
@@ -82,8 +80,7 @@ impl Delivery {
     fn add_folder(&mut self, folder: &Path, name: &[u8]) -> Result<()> {
         let listing = Listing::of(folder)?;
         let is_bag = Bag::is_at(folder);
-        let (mut checksums, problems) =
-            if is_bag { Bag::read(folder)?.against(&listing) } else { Default::default() };
+        let (mut checksums, problems) = if is_bag { Bag::read(folder)?.against(&listing) } else { Default::default() };
         self.problems.extend(problems);
         let place = |path: &PackagePath| match path.below(if is_bag { bag::PAYLOAD } else { "" }) {
             Some(within) => PackagePath::of(Self::PAYLOAD).join(name).join(within),
@@ -93,27 +90,18 @@ impl Delivery {
         if listing.files.is_empty() && listing.empty_folders.is_empty() && !name.is_empty() {
             self.empty_folders.push(PackagePath::of(Self::PAYLOAD).join(name));
         }
-        listing
-            .others
-            .iter()
-            .for_each(|(path, what)| self.refuse(PackagePath::of(name).join(path), what));
+        listing.others.iter().for_each(|(path, what)| self.refuse(PackagePath::of(name).join(path), what));
         self.files.extend(listing.files.iter().map(|path| Delivered {
             source: path.under(folder),
             path: place(path),
             checksums: checksums.remove(path).unwrap_or_default(),
-            role: if is_bag && path.below(bag::PAYLOAD).is_none() {
-                Role::Accompanying
-            } else {
-                Role::Content
-            },
+            role: if is_bag && path.below(bag::PAYLOAD).is_none() { Role::Accompanying } else { Role::Content },
         }));
         Ok(())
     }
 
     fn refuse(&mut self, name: impl ToString, what: &str) {
-        let detail = format!(
-            "it is {what}, which a package cannot hold; replace it with a file, or remove it"
-        );
+        let detail = format!("it is {what}, which a package cannot hold; replace it with a file, or remove it");
         self.problems.push(Problem::new(ProblemKind::Extra, name, detail));
     }
 }

@@ -12,12 +12,7 @@ use crate::{Error, Result};
 impl Package {
     /// Verifies a package and, unless that fails, writes it to a new archive: at the archive's
     /// root, or in a folder named `top`.
-    pub fn export(
-        path: &Path,
-        format: ArchiveFormat,
-        top: Option<&str>,
-        output: &Path,
-    ) -> Result<Verification> {
+    pub fn export(path: &Path, format: ArchiveFormat, top: Option<&str>, output: &Path) -> Result<Verification> {
         if top.is_some_and(|name| ["", ".", ".."].contains(&name) || name.contains('/')) {
             return Err(Error::usage("the top folder must be one plain name"));
         }
@@ -30,9 +25,7 @@ impl Package {
         let package = if is_archive { Self::open(path) } else { Self::open_locked(path) }?;
         let folder = package.place.outermost();
         if target.starts_with(folder) {
-            return Err(
-                Error::usage("the archive cannot be made inside its package").in_file(output)
-            );
+            return Err(Error::usage("the archive cannot be made inside its package").in_file(output));
         }
         let found = package.verify(&Trust::default())?;
         if found.outcome() != Outcome::Failure {

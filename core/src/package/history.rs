@@ -22,10 +22,7 @@ impl Package {
 
     /// The same, for files that may have no object to link to: such an event is left as it is, and
     /// comes with the numbers of those [`Package::files`].
-    pub fn for_each_event_with_files(
-        &self,
-        mut receive: impl FnMut(Event, Vec<usize>),
-    ) -> Result<()> {
+    pub fn for_each_event_with_files(&self, mut receive: impl FnMut(Event, Vec<usize>)) -> Result<()> {
         self.read_events(|event, files| {
             receive(event, files);
             Ok(())
@@ -37,9 +34,7 @@ impl Package {
         // With nested documents, an ID does not tell which of them is meant.
         for (number, file) in self.files.iter().enumerate().filter(|_| self.nested.is_empty()) {
             let links = file.entry.map_or("", |entry| &self.document.files[entry].links);
-            links
-                .split_ascii_whitespace()
-                .for_each(|id| by_link.entry(id).or_default().push(number));
+            links.split_ascii_whitespace().for_each(|id| by_link.entry(id).or_default().push(number));
         }
         let mut link = |event: Event| {
             let section = event.section.iter().filter(|_| event.objects.is_empty());
@@ -58,18 +53,8 @@ impl Package {
         objects.insert(whole.value.clone(), whole);
         self.for_each_event(|event| {
             if wanted(&event) {
-                objects.extend(
-                    event
-                        .objects
-                        .into_iter()
-                        .map(|link| (link.identifier.value.clone(), link.identifier)),
-                );
-                agents.extend(
-                    event
-                        .agents
-                        .into_iter()
-                        .map(|link| (link.identifier.value.clone(), link.identifier)),
-                );
+                objects.extend(event.objects.into_iter().map(|link| (link.identifier.value.clone(), link.identifier)));
+                agents.extend(event.agents.into_iter().map(|link| (link.identifier.value.clone(), link.identifier)));
             }
             Ok(())
         })?;
@@ -80,34 +65,20 @@ impl Package {
             write(&mut text);
             out.write_all(text.as_bytes()).trying_to("write the PREMIS of", &mets)
         };
-        let root = Element::new("premis")
-            .declaring("", Version::V3.namespace())
-            .declaring("xsi", XSI)
-            .attr("version", "3.0");
+        let root =
+            Element::new("premis").declaring("", Version::V3.namespace()).declaring("xsi", XSI).attr("version", "3.0");
         put(&|text| {
             text.push_str(r#"<?xml version="1.0" encoding="UTF-8"?>"#);
             root.write_start(text, "", 0);
         })?;
         for identifier in objects.into_values() {
-            let unstated = || Object {
-                category: Category::Representation,
-                identifier: identifier.clone(),
-                ..Object::default()
-            };
+            let unstated =
+                || Object { category: Category::Representation, identifier: identifier.clone(), ..Object::default() };
             let object = self.object(&identifier).cloned().unwrap_or_else(unstated);
-            put(&|text| {
-                object
-                    .to_xml(Version::V3)
-                    .attr("xsi:type", object.category.type_name())
-                    .write(text, "", 1)
-            })?;
+            put(&|text| object.to_xml(Version::V3).attr("xsi:type", object.category.type_name()).write(text, "", 1))?;
         }
         self.for_each_event(|event| {
-            if wanted(&event) {
-                put(&|text| event.to_xml(Version::V3).write(text, "", 1))
-            } else {
-                Ok(())
-            }
+            if wanted(&event) { put(&|text| event.to_xml(Version::V3).write(text, "", 1)) } else { Ok(()) }
         })?;
         for identifier in agents.into_values() {
             let Some(agent) = self.agent(&identifier) else { continue };

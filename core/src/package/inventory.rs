@@ -108,18 +108,10 @@ impl Inventory {
             next += 1;
             let receiver = events.as_mut().map(|receive| &mut **receive as &mut dyn FnMut(_) -> _);
             let read = Document::read(&path.under(&place.root), receiver);
-            let Some(mut document) =
-                (if next == 1 { Some(read?) } else { inventory.noting(read)? })
-            else {
+            let Some(mut document) = (if next == 1 { Some(read?) } else { inventory.noting(read)? }) else {
                 continue;
             };
-            for nested in inventory.follow(
-                &mut document,
-                &path.parent(),
-                &place.root,
-                &mut locator,
-                &mut events,
-            )? {
+            for nested in inventory.follow(&mut document, &path.parent(), &place.root, &mut locator, &mut events)? {
                 if !queue.contains(&nested) {
                     queue.push(nested);
                 }
@@ -135,9 +127,7 @@ impl Inventory {
     /// A damaged file beside the METS must not hide the rest of the package.
     fn noting<T>(&mut self, result: Result<T>) -> Result<Option<T>> {
         match result {
-            Err(error) if error.kind() == ErrorKind::Content => {
-                self.notices.push(error.to_string())
-            }
+            Err(error) if error.kind() == ErrorKind::Content => self.notices.push(error.to_string()),
             other => return other.map(Some),
         }
         Ok(None)
@@ -154,17 +144,11 @@ impl Inventory {
     ) -> Result<Vec<PackagePath>> {
         let (mut nested, mut read) = (Vec::new(), HashSet::new());
         for reference in &document.references {
-            let file = PackageFile::new(
-                locator.locate(base, &reference.target),
-                &reference.target,
-                reference.line,
-            );
+            let file = PackageFile::new(locator.locate(base, &reference.target), &reference.target, reference.line);
             match &reference.section {
                 _ if !file.presence.is_readable() => {}
                 None => nested.push(file.path.clone()),
-                Some((id, _, md_type))
-                    if md_type.starts_with("PREMIS") && read.insert(file.path.clone()) =>
-                {
+                Some((id, _, md_type)) if md_type.starts_with("PREMIS") && read.insert(file.path.clone()) => {
                     self.noting(document.records.read_file(&file.path.under(root), id, events))?;
                 }
                 Some(_) => {}
@@ -191,27 +175,18 @@ impl Inventory {
                 ..PackageFile::new(locator.locate(base, target), target, entry.line)
             };
             let sections = entry.links.split_ascii_whitespace().filter_map(|id| linked.get(id));
-            let sections = sections
-                .map(|section| section.iter().map(|&object| &objects[object].record).collect());
-            own_objects(entry, &file.path, sections.collect())
-                .for_each(|object| file.describe(object));
+            let sections = sections.map(|section| section.iter().map(|&object| &objects[object].record).collect());
+            own_objects(entry, &file.path, sections.collect()).for_each(|object| file.describe(object));
             self.files.push(file);
         }
     }
 
     /// Finds the objects that no `ADMID` leads to, by the location that they state.
     fn link_by_location(&mut self) {
-        let objects = self
-            .documents
-            .iter()
-            .flat_map(|document| &document.records.objects)
-            .map(|held| &held.record);
+        let objects = self.documents.iter().flat_map(|document| &document.records.objects).map(|held| &held.record);
         let mut located = HashMap::<&str, Vec<&Object>>::new();
         for object in objects.filter(|object| object.category == Category::File) {
-            let paths = object
-                .identifiers()
-                .filter(|id| id.value.contains('/'))
-                .map(|id| id.value.as_str());
+            let paths = object.identifiers().filter(|id| id.value.contains('/')).map(|id| id.value.as_str());
             object
                 .location
                 .as_deref()
@@ -221,9 +196,7 @@ impl Inventory {
         }
         for file in self.files.iter_mut().filter(|file| file.is_content && !located.is_empty()) {
             let names = [file.path.href(), file.href.clone(), file.path.to_string()];
-            for object in
-                names.iter().find_map(|name| located.get(name.as_str())).into_iter().flatten()
-            {
+            for object in names.iter().find_map(|name| located.get(name.as_str())).into_iter().flatten() {
                 if file.object.as_ref().is_none_or(|own| *own == object.identifier) {
                     file.describe(object);
                 }
@@ -236,11 +209,7 @@ impl Inventory {
         let mut claimants = HashMap::<PackagePath, HashSet<PackagePath>>::new();
         if self.files.iter().any(|file| matches!(file.presence, Presence::Renamed(_))) {
             for file in &self.files {
-                let declared = if let Presence::Renamed(declared) = &file.presence {
-                    declared
-                } else {
-                    &file.path
-                };
+                let declared = if let Presence::Renamed(declared) = &file.presence { declared } else { &file.path };
                 claimants.entry(file.path.clone()).or_default().insert(declared.clone());
             }
         }
@@ -254,11 +223,7 @@ impl Inventory {
                 (file.path, file.presence) = (declared.clone(), Presence::Missing);
             }
             let number = *first
-                .entry(if file.presence == Presence::Outside {
-                    PackagePath::of(&file.href)
-                } else {
-                    file.path.clone()
-                })
+                .entry(if file.presence == Presence::Outside { PackagePath::of(&file.href) } else { file.path.clone() })
                 .or_insert(self.files.len());
             match self.files.get_mut(number) {
                 Some(earlier) => earlier.add_checksums(&file.checksums),
@@ -278,8 +243,7 @@ fn own_objects<'a>(
     sections: Vec<Vec<&'a Object>>,
 ) -> impl Iterator<Item = &'a Object> + use<'a> {
     let names_it = |object: &Object| {
-        let known_as =
-            |value: &String| *value == entry.id || Some(value) == entry.owner_id.as_ref();
+        let known_as = |value: &String| *value == entry.id || Some(value) == entry.owner_id.as_ref();
         object.identifiers().any(|id| known_as(&id.value))
             || object.original_name.as_deref().is_some_and(|name| name == path.to_text())
     };

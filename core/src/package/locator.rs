@@ -53,11 +53,7 @@ impl<'a> Locator<'a> {
     }
 
     /// `base` is the folder of the document that has the `href`.
-    pub(super) fn locate(
-        &mut self,
-        base: &PackagePath,
-        target: &Target,
-    ) -> (PackagePath, Presence) {
+    pub(super) fn locate(&mut self, base: &PackagePath, target: &Target) -> (PackagePath, Presence) {
         let href = target.href.strip_prefix("file:").unwrap_or(&target.href);
         let decoded: Vec<u8> = percent_decode_str(href).collect();
         // Not every system encodes its `href`s, and some write a space as `+`.
@@ -80,22 +76,14 @@ impl<'a> Locator<'a> {
     }
 
     /// The path as it is spelled on disk, and what is there if not a regular file.
-    pub(super) fn find(
-        &mut self,
-        path: &PackagePath,
-    ) -> Option<(PackagePath, Option<&'static str>)> {
+    pub(super) fn find(&mut self, path: &PackagePath) -> Option<(PackagePath, Option<&'static str>)> {
         let (mut found, mut kind) = (PackagePath::default(), None::<FileType>);
         for name in path.names() {
             if kind.is_some_and(|kind| !kind.is_dir()) {
-                return kind
-                    .filter(FileType::is_symlink)
-                    .map(|_| (path.clone(), Some("behind a symbolic link")));
+                return kind.filter(FileType::is_symlink).map(|_| (path.clone(), Some("behind a symbolic link")));
             }
             let root = self.root;
-            let folder = self
-                .folders
-                .entry(found.clone())
-                .or_insert_with(|| Folder::read(&found.under(root)));
+            let folder = self.folders.entry(found.clone()).or_insert_with(|| Folder::read(&found.under(root)));
             let name = folder.spelling_of(name)?;
             (kind, found) = (folder.exact.get(name).copied(), found.join(name));
         }
@@ -131,8 +119,7 @@ fn composed(name: &[u8]) -> Option<String> {
 }
 
 fn has_scheme(href: &str) -> bool {
-    let letters = |scheme: &str| {
-        scheme.len() > 1 && scheme.bytes().all(|b| b.is_ascii_alphanumeric() || b"+-.".contains(&b))
-    };
+    let letters =
+        |scheme: &str| scheme.len() > 1 && scheme.bytes().all(|b| b.is_ascii_alphanumeric() || b"+-.".contains(&b));
     href.split_once(':').is_some_and(|(scheme, _)| letters(scheme))
 }

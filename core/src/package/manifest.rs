@@ -32,10 +32,7 @@ impl Line {
 
 /// A path is unescaped, unless only the file with the literal name `exists`: not every tool escapes.
 /// The error is a line's number and its fault.
-pub(crate) fn parse(
-    text: &[u8],
-    exists: impl Fn(&PackagePath) -> bool,
-) -> Result<Vec<Line>, (u64, &'static str)> {
+pub(crate) fn parse(text: &[u8], exists: impl Fn(&PackagePath) -> bool) -> Result<Vec<Line>, (u64, &'static str)> {
     let mut lines = Vec::new();
     let mut number = 1;
     for raw in text.split_inclusive(is_line_end) {
@@ -88,9 +85,7 @@ pub(crate) fn renew(
             }
             Some(Entry { path, digest }) if fresh.contains_key(path) => {
                 unlisted.remove(path);
-                text.extend(
-                    [&raw[..digest.start], fresh[path].as_bytes(), &raw[digest.end..]].concat(),
-                );
+                text.extend([&raw[..digest.start], fresh[path].as_bytes(), &raw[digest.end..]].concat());
             }
             _ => text.extend(raw),
         }

@@ -95,10 +95,7 @@ impl Package {
     pub(crate) fn open_as_source(path: &Path) -> Result<Self> {
         let place = Place::of(path)?;
         if commit::is_pending(place.outermost()) {
-            return Err(Error::usage(
-                "a change to it was cut short; `digiprov verify` finishes that",
-            )
-            .in_file(path));
+            return Err(Error::usage("a change to it was cut short; `digiprov verify` finishes that").in_file(path));
         }
         Self::read(place, None)
     }
@@ -115,27 +112,14 @@ impl Package {
         let mut objects = HashMap::new();
         for (number, document) in documents.iter().enumerate().rev() {
             for (position, held) in document.records.objects.iter().enumerate() {
-                objects.extend(
-                    held.record.identifiers().map(|id| (id.value.clone(), (number, position))),
-                );
+                objects.extend(held.record.identifiers().map(|id| (id.value.clone(), (number, position))));
             }
         }
         let document = documents.remove(0);
-        let mut package = Self {
-            place,
-            document,
-            nested: documents,
-            files,
-            notices,
-            objects,
-            _lock: lock,
-            _unpacked: None,
-        };
-        if Profile::declared_by(&package)
-            .is_some_and(|own| own.rules().is_partial(&package.document))
-        {
-            let missing =
-                package.files.iter_mut().filter(|file| file.presence == Presence::Missing);
+        let mut package =
+            Self { place, document, nested: documents, files, notices, objects, _lock: lock, _unpacked: None };
+        if Profile::declared_by(&package).is_some_and(|own| own.rules().is_partial(&package.document)) {
+            let missing = package.files.iter_mut().filter(|file| file.presence == Presence::Missing);
             missing.for_each(|file| file.presence = Presence::LeftOut);
         }
         Ok(package)

@@ -26,10 +26,7 @@ impl Place {
             let payload = path.join(bag::PAYLOAD);
             let in_payload = Bag::is_at(&path) && mets_in(&payload)?.is_some();
             let root = if in_payload { payload } else { path };
-            let missing = || {
-                Error::usage("there is no mets.xml here; name a package, or its METS file")
-                    .in_file(given)
-            };
+            let missing = || Error::usage("there is no mets.xml here; name a package, or its METS file").in_file(given);
             let mets = mets_in(&root)?.ok_or_else(missing)?;
             (root, mets)
         } else if let Some(format) = ArchiveFormat::of(&path) {
@@ -82,18 +79,13 @@ pub(crate) fn mets_in(folder: &Path) -> Result<Option<PackagePath>> {
     let mut names = entries(folder).trying_to("list", folder)?;
     names.retain(|(name, kind)| {
         let name = name.to_ascii_lowercase();
-        kind.is_file()
-            && name.ends_with(b".xml")
-            && (name.starts_with(b"mets.") || name.ends_with(b"mets.xml"))
+        kind.is_file() && name.ends_with(b".xml") && (name.starts_with(b"mets.") || name.ends_with(b"mets.xml"))
     });
-    if let Some((plain, _)) = names.iter().rfind(|(name, _)| name.eq_ignore_ascii_case(b"mets.xml"))
-    {
+    if let Some((plain, _)) = names.iter().rfind(|(name, _)| name.eq_ignore_ascii_case(b"mets.xml")) {
         return Ok(Some(PackagePath::of(plain)));
     }
     match &names[..] {
-        [_, _, ..] => {
-            Err(Error::usage("it has several METS files; name one of them").in_file(folder))
-        }
+        [_, _, ..] => Err(Error::usage("it has several METS files; name one of them").in_file(folder)),
         one_or_none => Ok(one_or_none.first().map(|(name, _)| PackagePath::of(name))),
     }
 }

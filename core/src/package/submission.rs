@@ -2,8 +2,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use super::{
-    Bag, Delivered, Delivery, Listing, METS, Package, PackagePath, Role, SIGNATURE, Survey,
-    Workspace, bag, mets_in,
+    Bag, Delivered, Delivery, Listing, METS, Package, PackagePath, Role, SIGNATURE, Survey, Workspace, bag, mets_in,
 };
 use crate::Result;
 use crate::plugin::Verdict;
@@ -17,11 +16,7 @@ pub(crate) struct Submission {
 }
 
 impl Submission {
-    pub(crate) fn open(
-        sources: &[PathBuf],
-        may_be_sip: bool,
-        workspace: &Workspace,
-    ) -> Result<Self> {
+    pub(crate) fn open(sources: &[PathBuf], may_be_sip: bool, workspace: &Workspace) -> Result<Self> {
         let survey = match sources {
             [only] if may_be_sip => Survey::of_submission(only)?,
             _ => None,
@@ -32,17 +27,12 @@ impl Submission {
             return Ok(Self { sip: None, delivery, unpacking: None });
         }
         let unpacked = survey.unpack(workspace)?;
-        Ok(Self {
-            unpacking: Some(unpacked.verdict),
-            ..Self::open_in_place(&[unpacked.root], true)?
-        })
+        Ok(Self { unpacking: Some(unpacked.verdict), ..Self::open_in_place(&[unpacked.root], true)? })
     }
 
     fn open_in_place(sources: &[PathBuf], may_be_sip: bool) -> Result<Self> {
         match sources {
-            [only] if may_be_sip && is_package(only)? => {
-                Self::of_sip(Package::open_as_source(only)?)
-            }
+            [only] if may_be_sip && is_package(only)? => Self::of_sip(Package::open_as_source(only)?),
             _ => Ok(Self { sip: None, delivery: Delivery::of(sources)?, unpacking: None }),
         }
     }
@@ -51,8 +41,7 @@ impl Submission {
     /// its signature and a bag's tag files. These are kept in a folder of their own.
     fn of_sip(sip: Package) -> Result<Self> {
         let (root, listing) = (sip.folder(), Listing::of(sip.folder())?);
-        let mut delivery =
-            Delivery { empty_folders: listing.empty_folders.clone(), ..Delivery::default() };
+        let mut delivery = Delivery { empty_folders: listing.empty_folders.clone(), ..Delivery::default() };
         delivery.problems.extend(sip.files.iter().filter_map(super::PackageFile::misplacement));
         let free = |folder: &PackagePath| !folder.under(root).exists();
         let numbered = (2..).map(|number| format!("{}-{number}", Delivery::SUBMISSION));
@@ -74,11 +63,9 @@ impl Submission {
         } else {
             delivery.problems.extend(sip.undeclared(&listing));
         }
-        let declared: std::collections::HashSet<_> =
-            sip.files.iter().map(|file| &file.path).collect();
+        let declared: std::collections::HashSet<_> = sip.files.iter().map(|file| &file.path).collect();
         for path in listing.files.iter().filter(|path| !declared.contains(path)) {
-            let describes =
-                *path == sip.place.mets || [METS, SIGNATURE].contains(&&*path.to_text());
+            let describes = *path == sip.place.mets || [METS, SIGNATURE].contains(&&*path.to_text());
             accompanying.push((
                 path.under(root),
                 if describes { aside.join(path) } else { path.clone() },
@@ -86,16 +73,10 @@ impl Submission {
             ));
         }
         for file in sip.files.iter().filter(|file| file.presence.is_readable()) {
-            let mut checksums =
-                in_bag.remove(&sip.place.in_outermost(&file.path)).unwrap_or_default();
+            let mut checksums = in_bag.remove(&sip.place.in_outermost(&file.path)).unwrap_or_default();
             checksums.extend(file.checksums.iter().cloned());
             let role = if file.is_content { Role::Content } else { Role::Referenced };
-            delivery.files.push(Delivered {
-                source: file.path.under(root),
-                path: file.path.clone(),
-                checksums,
-                role,
-            });
+            delivery.files.push(Delivered { source: file.path.under(root), path: file.path.clone(), checksums, role });
         }
         for (source, path, key) in accompanying {
             delivery.files.push(Delivered {

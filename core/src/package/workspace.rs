@@ -38,8 +38,7 @@ pub(crate) struct Workspace {
 impl Workspace {
     /// `package` is absolute and need not exist. `job` tells one command from another.
     pub(crate) fn open(package: &Path, job: &[u8]) -> Result<Self> {
-        let prefix =
-            format!(".digiprov-{}-", &hex(&Sha256::digest(package.as_os_str().as_bytes()))[..12]);
+        let prefix = format!(".digiprov-{}-", &hex(&Sha256::digest(package.as_os_str().as_bytes()))[..12]);
         let beside = package.ancestors().skip(1).find(|above| above.is_dir()).unwrap_or(package);
         // The folders between may have been made since, by the command that is resumed.
         let left = package.ancestors().skip(1).flat_map(|above| abandoned(above, &prefix));
@@ -53,16 +52,10 @@ impl Workspace {
         opened.trying_to("make a working folder beside", package)
     }
 
-    fn within(
-        parent: &Path,
-        left: Vec<(PathBuf, File)>,
-        prefix: &str,
-        job: &[u8],
-    ) -> io::Result<Self> {
+    fn within(parent: &Path, left: Vec<(PathBuf, File)>, prefix: &str, job: &[u8]) -> io::Result<Self> {
         // With the folder's number in it, a copy of the folder from elsewhere is never trusted.
-        let stamp = |lock: &File| {
-            Ok::<_, io::Error>(format!("{} {}", lock.metadata()?.ino(), hex(&Sha256::digest(job))))
-        };
+        let stamp =
+            |lock: &File| Ok::<_, io::Error>(format!("{} {}", lock.metadata()?.ino(), hex(&Sha256::digest(job))));
         let mut resumed = None;
         for (path, lock) in left {
             if resumed.is_none() && recent_job(&path) == Some(stamp(&lock)?) {
@@ -77,11 +70,7 @@ impl Workspace {
         }
         loop {
             let private = fs::Permissions::from_mode(0o700);
-            let path = tempfile::Builder::new()
-                .prefix(prefix)
-                .permissions(private)
-                .tempdir_in(parent)?
-                .keep();
+            let path = tempfile::Builder::new().prefix(prefix).permissions(private).tempdir_in(parent)?.keep();
             // Until it is locked, another command may take it for abandoned and remove it.
             if let Ok(lock) = File::open(&path).and_then(|lock| lock.lock().map(|()| lock))
                 && path.exists()
@@ -121,8 +110,7 @@ impl Workspace {
 
     fn clear(&self) {
         let entries = fs::read_dir(&self.path).into_iter().flatten().flatten();
-        let disposable =
-            entries.filter(|entry| ![JOB, KEPT].map(OsStr::new).contains(&&*entry.file_name()));
+        let disposable = entries.filter(|entry| ![JOB, KEPT].map(OsStr::new).contains(&&*entry.file_name()));
         disposable.for_each(|entry| remove_tree(&entry.path()));
     }
 }
@@ -133,9 +121,7 @@ impl Drop for Workspace {
         self.clear();
         if !self.keep {
             let kept = fs::read_dir(self.path.join(KEPT)).into_iter().flatten().flatten();
-            kept.map(|entry| entry.path())
-                .filter(|path| path.is_dir())
-                .for_each(|path| remove_tree(&path));
+            kept.map(|entry| entry.path()).filter(|path| path.is_dir()).for_each(|path| remove_tree(&path));
             remove_tree(&self.path);
         }
     }
@@ -145,11 +131,8 @@ impl Drop for Workspace {
 fn abandoned(parent: &Path, prefix: &str) -> Vec<(PathBuf, File)> {
     let take = |entry: fs::DirEntry| {
         let named = entry.file_name().as_bytes().starts_with(prefix.as_bytes());
-        let own = |found: fs::Metadata| {
-            found.is_dir() && found.uid() == rustix::process::geteuid().as_raw()
-        };
-        let lock =
-            (named && entry.metadata().is_ok_and(own)).then(|| File::open(entry.path()))?.ok()?;
+        let own = |found: fs::Metadata| found.is_dir() && found.uid() == rustix::process::geteuid().as_raw();
+        let lock = (named && entry.metadata().is_ok_and(own)).then(|| File::open(entry.path()))?.ok()?;
         lock.try_lock().ok().map(|()| (entry.path(), lock))
     };
     fs::read_dir(parent).into_iter().flatten().flatten().filter_map(take).collect()

@@ -36,8 +36,7 @@ impl Unchecked {
     /// The same, with its reason reworded.
     #[must_use]
     pub fn map(mut self, reword: impl FnOnce(String) -> String) -> Self {
-        let (Self::NotApplicable(reason) | Self::NoVerdict(reason) | Self::Fault(reason)) =
-            &mut self;
+        let (Self::NotApplicable(reason) | Self::NoVerdict(reason) | Self::Fault(reason)) = &mut self;
         *reason = reword(std::mem::take(reason));
         self
     }
@@ -167,8 +166,7 @@ impl Verdict {
 
     /// Its findings, errors first.
     pub fn weightiest(&self) -> impl Iterator<Item = &Finding> {
-        let of =
-            |severity| self.findings.iter().filter(move |finding| finding.severity == severity);
+        let of = |severity| self.findings.iter().filter(move |finding| finding.severity == severity);
         [Severity::Error, Severity::Warning, Severity::Info].into_iter().flat_map(of)
     }
 

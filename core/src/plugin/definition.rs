@@ -4,9 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{
-    Description, EventType, Identifier, Migrator, Plugin, Renderer, Settings, StartError, Validator,
-};
+use super::{Description, EventType, Identifier, Migrator, Plugin, Renderer, Settings, StartError, Validator};
 
 /// Which of the four traits a plugin implements.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

@@ -112,14 +112,9 @@ impl Description {
 
     /// The option of this name, if it allows this value; else what is wrong.
     pub(crate) fn check_option(&self, name: &str, value: &str) -> Result<&Parameter, String> {
-        let Some(parameter) = self.parameters.iter().find(|parameter| parameter.name == name)
-        else {
+        let Some(parameter) = self.parameters.iter().find(|parameter| parameter.name == name) else {
             let names = self.parameters.iter().map(|parameter| parameter.name.as_str());
-            return Err(format!(
-                "{} has no option `{name}`; {}",
-                self.name,
-                text::suggest(name, names)
-            ));
+            return Err(format!("{} has no option `{name}`; {}", self.name, text::suggest(name, names)));
         };
         if parameter.choices.is_empty() || parameter.choices.iter().any(|choice| choice == value) {
             return Ok(parameter);
@@ -201,18 +196,12 @@ pub struct Software {
 impl Software {
     /// A program with no notes.
     pub fn new(name: impl Into<String>, version: impl Into<String>) -> Self {
-        Self {
-            name: name.into(),
-            version: version.into(),
-            notes: Fields::default(),
-            confinement: None,
-        }
+        Self { name: name.into(), version: version.into(), notes: Fields::default(), confinement: None }
     }
 
     /// Why it cannot stand in a record, if it cannot: fifty years on, the version is what matters.
     pub(crate) fn fault(&self) -> Option<String> {
-        let is_named =
-            !self.name.trim().is_empty() && self.version.contains(|c: char| c.is_ascii_digit());
+        let is_named = !self.name.trim().is_empty() && self.version.contains(|c: char| c.is_ascii_digit());
         (!is_named).then(|| format!("`{} {}` is not a name and a version", self.name, self.version))
     }
 

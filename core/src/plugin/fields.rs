@@ -75,8 +75,7 @@ impl fmt::Display for Fields {
             if position > 0 {
                 f.write_str("; ")?;
             }
-            name.chars()
-                .try_for_each(|c| f.write_char(if is_name_character(c) { c } else { '-' }))?;
+            name.chars().try_for_each(|c| f.write_char(if is_name_character(c) { c } else { '-' }))?;
             write!(f, "=\"{}\"", value.replace('\\', "\\\\").replace('"', "\\\""))?;
         }
         Ok(())

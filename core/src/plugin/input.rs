@@ -60,21 +60,15 @@ impl Input {
     /// such as `.epub`. Any of them may be followed by `; version=1.4`, where `3` takes in `3.0`.
     pub fn matches(&self, pattern: &str) -> bool {
         if let Some((pattern, wanted)) = pattern.split_once("; version=") {
-            let version = self
-                .format
-                .as_ref()
-                .and_then(|format| format.version.as_deref()?.strip_prefix(wanted));
-            return self.matches(pattern)
-                && version.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'));
+            let version = self.format.as_ref().and_then(|format| format.version.as_deref()?.strip_prefix(wanted));
+            return self.matches(pattern) && version.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'));
         }
         if let Some(extension) = pattern.strip_prefix('.') {
             return self.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension));
         }
         let fits = |format: &Format| match pattern.strip_suffix('*') {
             Some(family) => format.mime.starts_with(family),
-            None => {
-                format.mime.eq_ignore_ascii_case(pattern) || format.puid.as_deref() == Some(pattern)
-            }
+            None => format.mime.eq_ignore_ascii_case(pattern) || format.puid.as_deref() == Some(pattern),
         };
         pattern == "*" || self.format.as_ref().is_some_and(fits)
     }
@@ -114,10 +108,7 @@ impl Format {
         let mut parts = media_type.split(';').map(str::trim);
         let mime = parts.next().filter(|mime| mime.contains('/') && !mime.contains(' '))?;
         let charset = parts.find_map(|parameter| parameter.strip_prefix("charset="));
-        Some(Self {
-            charset: charset.map(|name| name.trim_matches('"').to_owned()),
-            ..Self::new(mime)
-        })
+        Some(Self { charset: charset.map(|name| name.trim_matches('"').to_owned()), ..Self::new(mime) })
     }
 }
 

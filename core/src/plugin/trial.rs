@@ -18,9 +18,7 @@ impl<P: Plugin> Trial<P> {
     pub fn start(options: &[(&str, &str)]) -> Result<Self, StartError> {
         let description = P::describe();
         for (name, value) in options {
-            description
-                .check_option(name, value)
-                .map_err(|cause| StartError::option(*name, cause))?;
+            description.check_option(name, value).map_err(|cause| StartError::option(*name, cause))?;
         }
         let scratch = TempDir::new()?;
         let settings = Settings {

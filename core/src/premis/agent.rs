@@ -34,8 +34,7 @@ impl Agent {
     pub(crate) fn software(software: &Software) -> Self {
         let notes = (!software.notes.is_empty()).then(|| software.notes.to_string());
         let named = Self::named(AgentType::Software, &software.name);
-        Self { version: Some(software.version.clone()), notes: Vec::from_iter(notes), ..named }
-            .identified()
+        Self { version: Some(software.version.clone()), notes: Vec::from_iter(notes), ..named }.identified()
     }
 
     /// The identifier follows from the description, so an agent is stored once, and an upgraded
@@ -55,11 +54,7 @@ impl Agent {
 
     pub(crate) fn read(element: &Element) -> Self {
         Self {
-            identifier: element
-                .all("agentIdentifier")
-                .map(Identifier::read)
-                .next()
-                .unwrap_or_default(),
+            identifier: element.all("agentIdentifier").map(Identifier::read).next().unwrap_or_default(),
             name: element.text_at("agentName").unwrap_or_default(),
             kind: element.text_at("agentType").unwrap_or_default(),
             version: element.text_at("agentVersion"),

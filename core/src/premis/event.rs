@@ -41,12 +41,8 @@ impl Event {
     /// How it ended, in any of the usual spellings. Any other word is no verdict.
     pub fn outcome(&self) -> Outcome {
         match self.stated_outcome.to_lowercase().as_str() {
-            "success" if self.notes.iter().any(|note| note == Self::WARNING_NOTE) => {
-                Outcome::Warning
-            }
-            "success" | "successful" | "succeeded" | "pass" | "passed" | "ok" | "positive" => {
-                Outcome::Success
-            }
+            "success" if self.notes.iter().any(|note| note == Self::WARNING_NOTE) => Outcome::Warning,
+            "success" | "successful" | "succeeded" | "pass" | "passed" | "ok" | "positive" => Outcome::Success,
             "warning" | "partial pass" => Outcome::Warning,
             "failure" | "fail" | "failed" | "error" | "negative" => Outcome::Failure,
             _ => Outcome::Unknown,
@@ -64,11 +60,7 @@ impl Event {
             let severity = [Severity::Info, Severity::Warning, Severity::Error]
                 .into_iter()
                 .find(|severity| fields.get("severity") == Some(&severity.to_string()))?;
-            let finding = Finding::new(
-                severity,
-                fields.get("code").unwrap_or_default(),
-                fields.get("message")?,
-            );
+            let finding = Finding::new(severity, fields.get("code").unwrap_or_default(), fields.get("message")?);
             Some(Finding { place: fields.get("place").map(str::to_owned), ..finding })
         };
         self.notes.iter().filter_map(|note| Fields::parse(note)).filter_map(finding).collect()
@@ -90,9 +82,7 @@ impl Event {
     pub(crate) fn notes_of(verdict: &Verdict) -> Vec<String> {
         let bounded = |fields: &Fields| {
             let values = fields.iter().take(100);
-            values
-                .map(|(name, value)| (text::shorten(name, 100), text::shorten(value, MAX_VALUE)))
-                .collect::<Fields>()
+            values.map(|(name, value)| (text::shorten(name, 100), text::shorten(value, MAX_VALUE))).collect::<Fields>()
         };
         let findings: Vec<_> = verdict.weightiest().collect();
         let mut result = bounded(&verdict.details);
@@ -116,23 +106,14 @@ impl Event {
     }
 
     pub(crate) fn read(element: &Element) -> Self {
-        let details =
-            element.texts("eventDetail").chain(element.texts("eventDetailInformation/eventDetail"));
+        let details = element.texts("eventDetail").chain(element.texts("eventDetailInformation/eventDetail"));
         Self {
-            identifier: element
-                .all("eventIdentifier")
-                .map(Identifier::read)
-                .next()
-                .unwrap_or_default(),
+            identifier: element.all("eventIdentifier").map(Identifier::read).next().unwrap_or_default(),
             kind: element.text_at("eventType").unwrap_or_default(),
             time: element.text_at("eventDateTime").unwrap_or_default(),
             detail: details.collect::<Vec<_>>().join("; "),
-            stated_outcome: element
-                .text_at("eventOutcomeInformation/eventOutcome")
-                .unwrap_or_default(),
-            notes: element
-                .texts("eventOutcomeInformation/eventOutcomeDetail/eventOutcomeDetailNote")
-                .collect(),
+            stated_outcome: element.text_at("eventOutcomeInformation/eventOutcome").unwrap_or_default(),
+            notes: element.texts("eventOutcomeInformation/eventOutcomeDetail/eventOutcomeDetailNote").collect(),
             agents: element.all("linkingAgentIdentifier").map(Link::read).collect(),
             objects: element.all("linkingObjectIdentifier").map(Link::read).collect(),
             section: None,
@@ -140,38 +121,23 @@ impl Event {
     }
 
     pub(crate) fn to_xml(&self, version: Version) -> Element {
-        let detail =
-            (!self.detail.is_empty()).then(|| match Element::leaf("eventDetail", &self.detail) {
-                detail if version == Version::V3 => {
-                    Element::new("eventDetailInformation").with(detail)
-                }
-                detail => detail,
-            });
-        let note =
-            |note| Element::new("eventOutcomeDetail").with_text("eventOutcomeDetailNote", note);
+        let detail = (!self.detail.is_empty()).then(|| match Element::leaf("eventDetail", &self.detail) {
+            detail if version == Version::V3 => Element::new("eventDetailInformation").with(detail),
+            detail => detail,
+        });
+        let note = |note| Element::new("eventOutcomeDetail").with_text("eventOutcomeDetailNote", note);
         let outcome = Element::new("eventOutcomeInformation")
-            .with_texts(
-                "eventOutcome",
-                Some(&self.stated_outcome).filter(|outcome| !outcome.is_empty()),
-            )
+            .with_texts("eventOutcome", Some(&self.stated_outcome).filter(|outcome| !outcome.is_empty()))
             .with_all(self.notes.iter().map(note));
-        let link = |names, role| {
-            move |link: &Link| link.identifier.to_xml(names).with_texts(role, &link.role)
-        };
+        let link = |names, role| move |link: &Link| link.identifier.to_xml(names).with_texts(role, &link.role);
         Element::new("event")
             .with(self.identifier.to_xml(names!("eventIdentifier")))
             .with_text("eventType", &self.kind)
             .with_text("eventDateTime", &self.time)
             .with_all(detail)
             .with_all(Some(outcome).filter(|outcome| !outcome.nodes.is_empty()))
-            .with_all(
-                self.agents.iter().map(link(names!("linkingAgentIdentifier"), "linkingAgentRole")),
-            )
-            .with_all(
-                self.objects
-                    .iter()
-                    .map(link(names!("linkingObjectIdentifier"), "linkingObjectRole")),
-            )
+            .with_all(self.agents.iter().map(link(names!("linkingAgentIdentifier"), "linkingAgentRole")))
+            .with_all(self.objects.iter().map(link(names!("linkingObjectIdentifier"), "linkingObjectRole")))
     }
 }
 
@@ -191,10 +157,8 @@ mod tests {
 
     #[test]
     fn an_event_reads_back_in_both_versions() {
-        let verdict =
-            Verdict::from_findings([Finding::info("", "note")]).with_detail("result", "fine");
-        let mut event =
-            Event::new("validation", "2020-01-01T00:00:00Z".into(), "detail".into(), &verdict);
+        let verdict = Verdict::from_findings([Finding::info("", "note")]).with_detail("result", "fine");
+        let mut event = Event::new("validation", "2020-01-01T00:00:00Z".into(), "detail".into(), &verdict);
         event.objects.push(Link::new(Identifier::random(), Some("source")));
         for version in [Version::V2_2, Version::V3] {
             assert_eq!(Event::read(&event.to_xml(version)), event);
@@ -203,8 +167,7 @@ mod tests {
 
     #[test]
     fn an_outcome_that_is_not_understood_is_no_pass() {
-        let outcome =
-            |word: &str| Event { stated_outcome: word.into(), ..Event::default() }.outcome();
+        let outcome = |word: &str| Event { stated_outcome: word.into(), ..Event::default() }.outcome();
         assert_eq!([outcome("Pass"), outcome("fail")], [Outcome::Success, Outcome::Failure]);
         assert_eq!([outcome(""), outcome("(:unav)")], [Outcome::Unknown; 2]);
     }

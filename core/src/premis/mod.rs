@@ -35,8 +35,7 @@ impl Version {
         if namespace == Self::V3.namespace() {
             return Some(Self::V3);
         }
-        let stated =
-            [Self::V2_0, Self::V2_1, Self::V2_3].into_iter().find(|v| Some(v.number()) == number);
+        let stated = [Self::V2_0, Self::V2_1, Self::V2_3].into_iter().find(|v| Some(v.number()) == number);
         (namespace == Self::V2_2.namespace()).then(|| stated.unwrap_or(Self::V2_2))
     }
 
@@ -83,8 +82,7 @@ impl Identifier {
 
     /// PREMIS spells every identifier alike: `name` holds `nameType` and `nameValue`.
     fn read(element: &Element) -> Self {
-        let part =
-            |end| element.elements().find(|part| part.name.ends_with(end)).map(Element::text);
+        let part = |end| element.elements().find(|part| part.name.ends_with(end)).map(Element::text);
         Self::new(part("Type").unwrap_or_default(), part("Value").unwrap_or_default())
     }
 

@@ -80,17 +80,8 @@ pub struct Relationship {
 }
 
 impl Relationship {
-    pub(crate) fn new(
-        kind: RelationshipType,
-        subtype: RelationshipSubType,
-        object: Identifier,
-    ) -> Self {
-        Self {
-            kind: kind.to_string(),
-            subtype: subtype.to_string(),
-            objects: vec![object],
-            event: None,
-        }
+    pub(crate) fn new(kind: RelationshipType, subtype: RelationshipSubType, object: Identifier) -> Self {
+        Self { kind: kind.to_string(), subtype: subtype.to_string(), objects: vec![object], event: None }
     }
 
     fn read(element: &Element) -> Self {
@@ -104,13 +95,11 @@ impl Relationship {
     }
 
     fn to_xml(&self, version: Version) -> Element {
-        let (mut object, mut event) =
-            (names!("relatedObjectIdentifier"), names!("relatedEventIdentifier"));
+        let (mut object, mut event) = (names!("relatedObjectIdentifier"), names!("relatedEventIdentifier"));
         if version < Version::V3 {
             (object[0], event[0]) = ("relatedObjectIdentification", "relatedEventIdentification");
         }
-        let is_environment =
-            version == Version::V3 && self.subtype.parse() == Ok(RelationshipSubType::Requires);
+        let is_environment = version == Version::V3 && self.subtype.parse() == Ok(RelationshipSubType::Requires);
         Element::new("relationship")
             .with_text("relationshipType", &self.kind)
             .with_text("relationshipSubType", &self.subtype)
@@ -138,9 +127,7 @@ impl Object {
         let category = Category::NAMES.iter().find(|(_, name)| Some(*name) == stated);
         let mut identifiers = element.all("objectIdentifier").map(Identifier::read);
         let property = |property: &Element| {
-            property
-                .text_at("significantPropertiesType")
-                .zip(property.text_at("significantPropertiesValue"))
+            property.text_at("significantPropertiesType").zip(property.text_at("significantPropertiesValue"))
         };
         let checksum = |fixity: &Element| {
             let algorithm = fixity.text_at("messageDigestAlgorithm")?.parse().ok()?;
@@ -148,9 +135,7 @@ impl Object {
         };
         // Further characteristics describe what is inside the file.
         let none = Element::default();
-        let level = |layer: &Element| {
-            layer.text_at("compositionLevel").and_then(|level| level.parse().ok())
-        };
+        let level = |layer: &Element| layer.text_at("compositionLevel").and_then(|level| level.parse().ok());
         let layers = element.all("objectCharacteristics");
         let outermost = layers.min_by_key(|layer| std::cmp::Reverse(level(layer))).unwrap_or(&none);
         Self {
@@ -188,16 +173,12 @@ impl Object {
         };
         let has_bytes = matches!(self.category, Category::File | Category::Bitstream);
         Element::new("object")
-            .with_all(
-                self.identifiers().map(|identifier| identifier.to_xml(names!("objectIdentifier"))),
-            )
+            .with_all(self.identifiers().map(|identifier| identifier.to_xml(names!("objectIdentifier"))))
             .with_all(self.properties.iter().map(property))
             .with_all(has_bytes.then(|| self.characteristics()))
             .with_texts("originalName", &self.original_name)
             .with_all(self.location.iter().map(storage))
-            .with_all(
-                self.software.iter().filter(|_| version == Version::V3).flat_map(environment_xml),
-            )
+            .with_all(self.software.iter().filter(|_| version == Version::V3).flat_map(environment_xml))
             .with_all(self.relationships.iter().map(|relationship| relationship.to_xml(version)))
     }
 
@@ -207,8 +188,7 @@ impl Object {
                 .with_text("messageDigestAlgorithm", checksum.algorithm.label())
                 .with_text("messageDigest", &checksum.digest)
         };
-        let made =
-            |date| Element::new("creatingApplication").with_text("dateCreatedByApplication", date);
+        let made = |date| Element::new("creatingApplication").with_text("dateCreatedByApplication", date);
         Element::new("objectCharacteristics")
             .with_text("compositionLevel", self.composition_level.to_string())
             .with_all(self.checksums.iter().map(fixity))
@@ -219,10 +199,8 @@ impl Object {
 }
 
 fn environment_xml(software: &Software) -> [Element; 2] {
-    let function = Element::new("environmentFunction")
-        .with_text("environmentFunctionType", "software application");
-    let designation =
-        Element::new("environmentDesignation").with_text("environmentName", &software.name);
+    let function = Element::new("environmentFunction").with_text("environmentFunctionType", "software application");
+    let designation = Element::new("environmentDesignation").with_text("environmentName", &software.name);
     [
         function.with_text("environmentFunctionLevel", "1"),
         designation.with_text("environmentVersion", &software.version),
@@ -237,9 +215,7 @@ fn format_xml(format: &Format) -> Element {
     };
     let designation = Element::new("formatDesignation").with_text("formatName", name);
     let registry = |puid| {
-        Element::new("formatRegistry")
-            .with_text("formatRegistryName", "PRONOM")
-            .with_text("formatRegistryKey", puid)
+        Element::new("formatRegistry").with_text("formatRegistryName", "PRONOM").with_text("formatRegistryKey", puid)
     };
     Element::new("format")
         .with(designation.with_texts("formatVersion", &format.version))
@@ -255,9 +231,7 @@ fn read_format(element: &Element) -> Option<Format> {
     let format = match name.as_deref().and_then(Format::from_media_type) {
         Some(format) => Format { name: element.text_at("formatNote"), ..format },
         None if name.is_none() && puid.is_none() => return None,
-        None => {
-            Format { name, ..Format::new(known.map_or(Format::UNKNOWN_MIME, |known| known.mime)) }
-        }
+        None => Format { name, ..Format::new(known.map_or(Format::UNKNOWN_MIME, |known| known.mime)) },
     };
     Some(Format { version: element.text_at("formatDesignation/formatVersion"), puid, ..format })
 }
@@ -292,8 +266,7 @@ mod tests {
 
     #[test]
     fn a_format_named_for_people_gets_its_media_type_from_the_puid() {
-        let named =
-            Format { mime: "Graphics Interchange Format".into(), ..formats::GIF_89A.into() };
+        let named = Format { mime: "Graphics Interchange Format".into(), ..formats::GIF_89A.into() };
         assert_eq!(read_format(&format_xml(&named)), Some(formats::GIF_89A.into()));
     }
 }

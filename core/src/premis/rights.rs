@@ -67,16 +67,13 @@ impl Period {
     fn includes(&self, day: NaiveDate) -> Option<bool> {
         let day = day.format("%Y%m%d").to_string();
         let compare = |date: &Option<String>| {
-            let Some(date) = date.as_deref().filter(|date| !date.eq_ignore_ascii_case("open"))
-            else {
+            let Some(date) = date.as_deref().filter(|date| !date.eq_ignore_ascii_case("open")) else {
                 return Some(std::cmp::Ordering::Equal);
             };
             let date = date.split('T').next()?;
             let shape = date.replace(|c: char| c.is_ascii_digit(), "0");
             let digits = date.replace('-', "");
-            ["0000", "0000-00", "0000-00-00", "00000000"]
-                .contains(&&*shape)
-                .then(|| day[..digits.len()].cmp(&digits))
+            ["0000", "0000-00", "0000-00-00", "00000000"].contains(&&*shape).then(|| day[..digits.len()].cmp(&digits))
         };
         Some(compare(&self.start)?.is_ge() && compare(&self.end)?.is_le())
     }
@@ -88,10 +85,7 @@ impl Period {
 
     fn to_xml(&self, name: String) -> Option<Element> {
         let start = self.start.as_deref().or(self.end.as_ref().map(|_| "OPEN"))?;
-        let end = self
-            .end
-            .as_deref()
-            .map(|end| if end.eq_ignore_ascii_case("open") { "OPEN" } else { end });
+        let end = self.end.as_deref().map(|end| if end.eq_ignore_ascii_case("open") { "OPEN" } else { end });
         Some(Element::new(name).with_text("startDate", start).with_texts("endDate", end))
     }
 }
@@ -143,17 +137,12 @@ impl Rights {
     pub fn allows(&self, act: Act, day: NaiveDate) -> Option<bool> {
         let grants = self.grants.iter().filter(|grant| grant.act.parse() == Ok(act));
         // A grant with no term of its own lasts as long as its basis.
-        let in_force = |grant: &Grant| {
-            if grant.period == Period::default() { &self.period } else { &grant.period }
-                .includes(day)
-        };
+        let in_force =
+            |grant: &Grant| if grant.period == Period::default() { &self.period } else { &grant.period }.includes(day);
         if grants.clone().any(|grant| grant.says("Disallow") && in_force(grant) != Some(false)) {
             return Some(false);
         }
-        grants
-            .clone()
-            .any(|grant| grant.says("Allow") && in_force(grant) == Some(true))
-            .then_some(true)
+        grants.clone().any(|grant| grant.says("Allow") && in_force(grant) == Some(true)).then_some(true)
     }
 
     /// Its identifier and basis, for a message.
@@ -166,24 +155,14 @@ impl Rights {
         let alone = (element.name == "rightsStatement").then_some(element);
         alone.into_iter().chain(element.all("rightsStatement")).map(|statement| {
             let none = Element::default();
-            let about = statement
-                .elements()
-                .find(|part| part.name.ends_with("Information"))
-                .unwrap_or(&none);
+            let about = statement.elements().find(|part| part.name.ends_with("Information")).unwrap_or(&none);
             let parts = |end| about.elements().filter(move |part| part.name.ends_with(end));
             let text = |end| parts(end).map(Element::text).find(|text| !text.is_empty());
-            let role = |document: &Element| {
-                document.elements().find(|part| part.name.ends_with("Role")).map(Element::text)
-            };
+            let role =
+                |document: &Element| document.elements().find(|part| part.name.ends_with("Role")).map(Element::text);
             Self {
-                identifier: statement
-                    .all("rightsStatementIdentifier")
-                    .map(Identifier::read)
-                    .next()
-                    .unwrap_or_default(),
-                basis: text("otherRightsBasis")
-                    .or_else(|| statement.text_at("rightsBasis"))
-                    .unwrap_or_default(),
+                identifier: statement.all("rightsStatementIdentifier").map(Identifier::read).next().unwrap_or_default(),
+                basis: text("otherRightsBasis").or_else(|| statement.text_at("rightsBasis")).unwrap_or_default(),
                 status: text("Status"),
                 jurisdiction: text("Jurisdiction"),
                 determined: text("DeterminationDate"),
@@ -202,21 +181,15 @@ impl Rights {
 
     pub(crate) fn to_xml(&self) -> Element {
         let basis = match self.basis.to_lowercase().replace("licence", "license").parse() {
-            Ok(basis @ (RightsBasis::Copyright | RightsBasis::License | RightsBasis::Statute)) => {
-                basis
-            }
+            Ok(basis @ (RightsBasis::Copyright | RightsBasis::License | RightsBasis::Statute)) => basis,
             _ => RightsBasis::Other,
         };
         let statement = Element::new("rightsStatement")
             .with(self.identifier.to_xml(names!("rightsStatementIdentifier")))
             .with_text("rightsBasis", basis.label())
-            .with_all(
-                Some(self.information(basis)).filter(|information| !information.nodes.is_empty()),
-            )
+            .with_all(Some(self.information(basis)).filter(|information| !information.nodes.is_empty()))
             .with_all(self.grants.iter().map(Grant::to_xml))
-            .with_all(
-                self.objects.iter().map(|object| object.to_xml(names!("linkingObjectIdentifier"))),
-            );
+            .with_all(self.objects.iter().map(|object| object.to_xml(names!("linkingObjectIdentifier"))));
         Element::new("rights").with(statement)
     }
 
@@ -224,8 +197,7 @@ impl Rights {
     fn information(&self, basis: RightsBasis) -> Element {
         let stem = if basis == RightsBasis::Other { "otherRights" } else { basis.label() };
         let name = |end: &str| format!("{stem}{end}");
-        let (is_copyright, is_statute) =
-            (basis == RightsBasis::Copyright, basis == RightsBasis::Statute);
+        let (is_copyright, is_statute) = (basis == RightsBasis::Copyright, basis == RightsBasis::Statute);
         let strays = [
             ("Status", &self.status, is_copyright),
             ("Jurisdiction", &self.jurisdiction, is_copyright || is_statute),
@@ -237,16 +209,14 @@ impl Rights {
             .into_iter()
             .filter(|(.., placed)| !placed)
             .filter_map(|(label, value, _)| Some(format!("{label}: {}", value.as_ref()?)));
-        let notes =
-            self.notes.iter().cloned().chain(strays).map(|note| Element::leaf(name("Note"), note));
+        let notes = self.notes.iter().cloned().chain(strays).map(|note| Element::leaf(name("Note"), note));
         let documents = self.documents.iter().map(|(document, role)| {
             Element::new(name("DocumentationIdentifier"))
                 .with_text(name("DocumentationIdentifierType"), &document.kind)
                 .with_text(name("DocumentationIdentifierValue"), &document.value)
                 .with_all(role.iter().map(|role| Element::leaf(name("DocumentationRole"), role)))
         });
-        let (information, dates) =
-            (Element::new(name("Information")), self.period.to_xml(name("ApplicableDates")));
+        let (information, dates) = (Element::new(name("Information")), self.period.to_xml(name("ApplicableDates")));
         let known = |value: &Option<String>| value.clone().unwrap_or_else(|| UNKNOWN.to_owned());
         match basis {
             RightsBasis::Copyright => information
@@ -259,10 +229,9 @@ impl Rights {
                 .with_text("statuteCitation", known(&self.citation))
                 .with_texts("statuteInformationDeterminationDate", &self.determined)
                 .with_all(notes.chain(documents).chain(dates)),
-            RightsBasis::License => information
-                .with_all(documents)
-                .with_texts("licenseTerms", &self.terms)
-                .with_all(notes.chain(dates)),
+            RightsBasis::License => {
+                information.with_all(documents).with_texts("licenseTerms", &self.terms).with_all(notes.chain(dates))
+            }
             _ => information
                 .with_all(documents)
                 .with_text("otherRightsBasis", &self.basis)
@@ -277,10 +246,7 @@ mod tests {
 
     fn with(restriction: &str, start: &str, end: &str) -> Rights {
         let period = Period { start: Some(start.into()), end: Some(end.into()) };
-        Rights {
-            grants: vec![Grant { period, ..Grant::new("Migrate", restriction) }],
-            ..Rights::new("donor")
-        }
+        Rights { grants: vec![Grant { period, ..Grant::new("Migrate", restriction) }], ..Rights::new("donor") }
     }
 
     #[test]
@@ -303,8 +269,7 @@ mod tests {
 
     #[test]
     fn a_statement_reads_back_and_loses_no_value() {
-        let mut rights =
-            Rights { terms: Some("No copies".into()), ..with("Disallow", "2020", "OPEN") };
+        let mut rights = Rights { terms: Some("No copies".into()), ..with("Disallow", "2020", "OPEN") };
         rights.basis = "license".into();
         assert_eq!(Rights::read_all(&rights.to_xml()).collect::<Vec<_>>(), [rights.clone()]);
         rights.basis = "donor".into();

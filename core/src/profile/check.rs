@@ -57,8 +57,7 @@ pub struct Violation {
 
 impl From<Violation> for Problem {
     fn from(Violation { rule, file, line, message }: Violation) -> Self {
-        let kind =
-            if rule.level == Level::Error { ProblemKind::Breach } else { ProblemKind::Departure };
+        let kind = if rule.level == Level::Error { ProblemKind::Breach } else { ProblemKind::Departure };
         let line = line.map(|line| format!("line {line}: ")).unwrap_or_default();
         Self::new(kind, file, format!("{line}{message} ({}, clause {})", rule.code, rule.clause))
     }
@@ -87,12 +86,7 @@ impl Inspection<'_> {
         line: Option<u64>,
         message: impl ToString,
     ) {
-        self.violations.push(Violation {
-            rule,
-            file: file.to_string(),
-            line,
-            message: message.to_string(),
-        });
+        self.violations.push(Violation { rule, file: file.to_string(), line, message: message.to_string() });
     }
 }
 

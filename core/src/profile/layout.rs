@@ -5,9 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Profile, Rule, Violation};
 use crate::error::IoContext;
-use crate::package::{
-    ArchiveFormat, Bag, Delivery, METS, Problem, Seals, Submission, Survey, Verification, Workspace,
-};
+use crate::package::{ArchiveFormat, Bag, Delivery, METS, Problem, Seals, Submission, Survey, Verification, Workspace};
 use crate::plugin::{Finding, Input, Verdict};
 use crate::signature::{Signature, Trust};
 use crate::workflow::{NewPackage, Options};
@@ -26,11 +24,7 @@ pub(crate) trait Layout: Sync {
     /// Reads and checks a SIP. `archive` is the file that `folder` was, or will be, held in.
     fn read(&self, folder: &Path, archive: Option<(&Path, ArchiveFormat)>) -> Result<Reading>;
     /// Settles where each source goes in a new SIP, before any is read.
-    fn arrange(
-        &self,
-        new: &NewPackage,
-        options: &Options,
-    ) -> Result<(Delivery, Box<dyn Arrangement>)>;
+    fn arrange(&self, new: &NewPackage, options: &Options) -> Result<(Delivery, Box<dyn Arrangement>)>;
     /// Whether the producer is told by mail how an ingest ended.
     fn answers_by_mail(&self) -> bool {
         false
@@ -88,15 +82,10 @@ impl Deposit {
         let Some(layout) = profile.layout() else { return Ok(None) };
         let found = fs::canonicalize(path).trying_to("open", path)?;
         if found.is_dir() {
-            return Ok(Some(Self {
-                profile,
-                reading: layout.read(&found, None)?,
-                unpacking: None,
-            }));
+            return Ok(Some(Self { profile, reading: layout.read(&found, None)?, unpacking: None }));
         }
-        let unpacked = Survey::of(path).and_then(|survey| {
-            survey.ok_or_else(|| Error::content(path, "it is no archive"))?.unpack(workspace)
-        });
+        let unpacked = Survey::of(path)
+            .and_then(|survey| survey.ok_or_else(|| Error::content(path, "it is no archive"))?.unpack(workspace));
         let (reading, unpacking) = match unpacked {
             Ok(unpacked) => {
                 let archive = ArchiveFormat::of(path).map(|format| (path, format));

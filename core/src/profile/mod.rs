@@ -114,8 +114,7 @@ impl Draft<'_> {
     /// The `div`s of its folders and files.
     pub(crate) fn divisions(&self) -> Vec<Element> {
         let files = self.files.iter().map(|file| (file.path.to_text(), Some(file.id.as_str())));
-        let entries: Vec<_> =
-            files.chain(self.empty_folders.iter().map(|folder| (folder.to_text(), None))).collect();
+        let entries: Vec<_> = files.chain(self.empty_folders.iter().map(|folder| (folder.to_text(), None))).collect();
         mets::divisions(entries.iter().map(|(path, id)| (&**path, *id)))
     }
 }

@@ -107,11 +107,7 @@ impl Signature {
     }
 
     /// The text that was signed, and the standing of the best of its signers.
-    fn open(
-        pkcs7: &Pkcs7,
-        detached: Option<&[u8]>,
-        trust: &Trust,
-    ) -> Result<(Vec<u8>, Self), ErrorStack> {
+    fn open(pkcs7: &Pkcs7, detached: Option<&[u8]>, trust: &Trust) -> Result<(Vec<u8>, Self), ErrorStack> {
         let (none, nobody, mut signed) = (Stack::new()?, X509StoreBuilder::new()?.build(), vec![]);
         pkcs7.verify(&none, &nobody, detached, Some(&mut signed), Pkcs7Flags::NOVERIFY)?;
         let chain = pkcs7.signed().and_then(|signed| signed.certificates()).unwrap_or(&none);

@@ -25,14 +25,8 @@ impl Trust {
     }
 
     /// What a sound signature by this signer is worth, and why.
-    pub(super) fn judge(
-        &self,
-        signer: &X509Ref,
-        chain: &StackRef<X509>,
-    ) -> (SignatureStatus, String) {
-        let objection = |flags| {
-            self.objection(signer, chain, flags).unwrap_or_else(|errors| Some(reason(&errors)))
-        };
+    pub(super) fn judge(&self, signer: &X509Ref, chain: &StackRef<X509>) -> (SignatureStatus, String) {
+        let objection = |flags| self.objection(signer, chain, flags).unwrap_or_else(|errors| Some(reason(&errors)));
         // The time of signing is only the signer's word, so it is the present that counts.
         if self.is_empty() {
             let why = "it fits the METS, but who signed is not checked without --trust";

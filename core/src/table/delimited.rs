@@ -16,11 +16,7 @@ const MAX_PREAMBLE: usize = 100;
 const END: &str = "\0";
 
 /// The rows that are not blank, and a warning if the code page was guessed.
-pub(super) fn read(
-    path: &Path,
-    bytes: &[u8],
-    marks: &[&str],
-) -> Result<(Vec<Line>, Option<String>)> {
+pub(super) fn read(path: &Path, bytes: &[u8], marks: &[&str]) -> Result<(Vec<Line>, Option<String>)> {
     let (encoding, bytes, guessed) = encoding_of(bytes);
     let (text, damaged) = encoding.decode_without_bom_handling(bytes);
     if text.contains(END) {

@@ -59,8 +59,7 @@ impl Table {
     /// Reads the file. Its header row is the first that has any of the `marks` as a heading.
     pub fn read(path: &Path, marks: &[&str]) -> Result<Self> {
         let mut bytes = Vec::new();
-        let read =
-            File::open(path).and_then(|file| file.take(MAX_SIZE + 1).read_to_end(&mut bytes));
+        let read = File::open(path).and_then(|file| file.take(MAX_SIZE + 1).read_to_end(&mut bytes));
         if read.trying_to("read", path)? as u64 > MAX_SIZE {
             return Err(refusal(path, "it is larger than 64 MiB, the limit for a table"));
         }
@@ -78,9 +77,8 @@ impl Table {
             _ => delimited::read(path, bytes, marks)?,
         };
         let mut lines = lines.into_iter().skip_while(|line| !line.is_header(marks));
-        let header = lines.next().ok_or_else(|| {
-            refusal(path, format!("no row has the heading `{}`", marks.join("` or `")))
-        })?;
+        let header =
+            lines.next().ok_or_else(|| refusal(path, format!("no row has the heading `{}`", marks.join("` or `"))))?;
         let table = Self { path: path.to_owned(), header, lines: lines.collect(), guess };
         // A separator that was not quoted shifts the cells after it, and this is the only sign.
         let stray = table.rows().flat_map(Row::cells).find(|cell| cell.heading.is_empty());

@@ -15,21 +15,16 @@ fn texts(table: &Table) -> Vec<Vec<&str>> {
 fn workbook(cells: &str) -> Vec<u8> {
     let relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
     let link = |kind: &str, target: &str| {
-        format!(
-            r#"<Relationships><Relationship Id="r" Type="{relations}/{kind}" Target="{target}"/></Relationships>"#
-        )
+        format!(r#"<Relationships><Relationship Id="r" Type="{relations}/{kind}" Target="{target}"/></Relationships>"#)
     };
     let book = format!(
         r#"<workbook xmlns:r="{relations}"><sheets><sheet name="s" sheetId="1" r:id="r"/></sheets></workbook>"#
     );
-    let styles =
-        r#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/></cellXfs></styleSheet>"#;
-    let header: String = ["A", "B", "C"]
-        .map(|column| format!(r#"<c r="{column}2" t="inlineStr"><is><t>File</t></is></c>"#))
-        .concat();
-    let sheet = format!(
-        r#"<worksheet><sheetData><row r="2">{header}</row><row r="3">{cells}</row></sheetData></worksheet>"#
-    );
+    let styles = r#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/></cellXfs></styleSheet>"#;
+    let header: String =
+        ["A", "B", "C"].map(|column| format!(r#"<c r="{column}2" t="inlineStr"><is><t>File</t></is></c>"#)).concat();
+    let sheet =
+        format!(r#"<worksheet><sheetData><row r="2">{header}</row><row r="3">{cells}</row></sheetData></worksheet>"#);
     let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, text) in [
         ("_rels/.rels", link("officeDocument", "xl/workbook.xml")),
@@ -46,9 +41,7 @@ fn workbook(cells: &str) -> Vec<u8> {
 
 #[test]
 fn every_way_of_saving_gives_the_same_rows() {
-    let wide = |text: &str, order: fn(u16) -> [u8; 2]| -> Vec<u8> {
-        text.encode_utf16().flat_map(order).collect()
-    };
+    let wide = |text: &str, order: fn(u16) -> [u8; 2]| -> Vec<u8> { text.encode_utf16().flat_map(order).collect() };
     for bytes in [
         CLEAN.into(),
         format!("\u{feff}{CLEAN}").into(),

@@ -10,9 +10,8 @@ use crate::Result;
 
 /// The rows of the first sheet that has a header row.
 pub(super) fn read(path: &Path, bytes: &[u8], marks: &[&str]) -> Result<Vec<Line>> {
-    let unreadable = |cause: XlsxError| {
-        refusal(path, format!("it cannot be read as xlsx ({cause}); save it as xlsx or CSV"))
-    };
+    let unreadable =
+        |cause: XlsxError| refusal(path, format!("it cannot be read as xlsx ({cause}); save it as xlsx or CSV"));
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
     let mut size = 0;
     for name in workbook.sheet_names() {
@@ -58,9 +57,7 @@ fn text_of(value: &DataRef<'_>) -> String {
         DataRef::Float(number) => format!("{number:.14e}").parse().unwrap_or(*number).to_string(),
         DataRef::Bool(truth) => truth.to_string(),
         DataRef::SharedString(text) => (*text).to_owned(),
-        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
-            text.clone()
-        }
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.clone(),
         DataRef::DateTime(time) => iso_8601(time),
         DataRef::Error(_) | DataRef::Empty => String::new(),
     }

@@ -141,9 +141,7 @@ impl Limits {
     fn fault(&self, stop: &Stop, process: &Process) -> ToolError {
         let program = self.program.clone();
         match *stop {
-            Stop::Exited(status) => {
-                ToolError::Died { program, status, said: last_words(&process.stderr) }
-            }
+            Stop::Exited(status) => ToolError::Died { program, status, said: last_words(&process.stderr) },
             Stop::Flooded | Stop::Message => ToolError::Flooded { program, limit: self.output },
             Stop::TimedOut => ToolError::TimedOut { program, limit: self.time },
         }
@@ -178,8 +176,7 @@ impl Finished {
 /// The last three lines that are not part of a stack trace or the JVM's greeting.
 fn last_words(output: &[u8]) -> String {
     let output = text::from_bytes(output);
-    let telling =
-        |line: &&str| !["\tat ", "\t...", "Picked up "].iter().any(|noise| line.starts_with(noise));
+    let telling = |line: &&str| !["\tat ", "\t...", "Picked up "].iter().any(|noise| line.starts_with(noise));
     let lines = output.lines().rev().filter(telling).map(str::trim).filter(|line| !line.is_empty());
     let mut lines: Vec<_> = lines.take(3).map(|line| text::shorten(line, 300)).collect();
     lines.reverse();
@@ -202,9 +199,7 @@ impl Worker {
         self.send(line.as_bytes());
         self.send(b"\n");
         match self.limits.wait(&mut self.process, Some(b'\n'))? {
-            Stop::Message => {
-                Ok(text::from_bytes(self.process.stdout.trim_ascii_end()).into_owned())
-            }
+            Stop::Message => Ok(text::from_bytes(self.process.stdout.trim_ascii_end()).into_owned()),
             stop => Err(self.limits.fault(&stop, &self.process)),
         }
     }

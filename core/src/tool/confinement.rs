@@ -23,8 +23,7 @@ impl Confinement {
     pub fn available() -> Self {
         static AVAILABLE: LazyLock<Confinement> = LazyLock::new(|| {
             let levels = [Confinement::FilesAndTcp, Confinement::Files].into_iter();
-            let works =
-                |&level: &Confinement| on_own_thread(|| enter(level, &Access::default())).is_ok();
+            let works = |&level: &Confinement| on_own_thread(|| enter(level, &Access::default())).is_ok();
             levels.into_iter().find(works).unwrap_or(Confinement::None)
         });
         *AVAILABLE
@@ -76,8 +75,8 @@ fn on_own_thread<T: Send>(work: impl FnOnce() -> io::Result<T> + Send) -> io::Re
 #[cfg(target_os = "linux")]
 fn enter(level: Confinement, access: &Access) -> io::Result<()> {
     use landlock::{
-        ABI, Access as _, AccessFs, CompatLevel, Compatible, Ruleset, RulesetAttr,
-        RulesetCreatedAttr, RulesetError, Scope, path_beneath_rules,
+        ABI, Access as _, AccessFs, CompatLevel, Compatible, Ruleset, RulesetAttr, RulesetCreatedAttr, RulesetError,
+        Scope, path_beneath_rules,
     };
 
     const SYSTEM: &[&str] = &[
@@ -102,9 +101,7 @@ fn enter(level: Confinement, access: &Access) -> io::Result<()> {
 
     let restrict = || -> Result<(), RulesetError> {
         let (read, all) = (AccessFs::from_read(FILES), AccessFs::from_all(FILES));
-        let rules = Ruleset::default()
-            .set_compatibility(CompatLevel::HardRequirement)
-            .handle_access(all)?;
+        let rules = Ruleset::default().set_compatibility(CompatLevel::HardRequirement).handle_access(all)?;
         // Where the kernel can, it also keeps the tool from signalling other processes.
         rules
             .set_compatibility(CompatLevel::BestEffort)
@@ -129,8 +126,7 @@ fn enter(level: Confinement, access: &Access) -> io::Result<()> {
 #[cfg(target_os = "linux")]
 fn close_network() -> Result<(), seccompiler::Error> {
     use seccompiler::{
-        BpfProgram, SeccompAction, SeccompCmpArgLen, SeccompCmpOp, SeccompCondition, SeccompFilter,
-        SeccompRule,
+        BpfProgram, SeccompAction, SeccompCmpArgLen, SeccompCmpOp, SeccompCondition, SeccompFilter, SeccompRule,
     };
 
     /// On x86-64, each call has a second number with this bit set.
@@ -155,8 +151,7 @@ fn close_network() -> Result<(), seccompiler::Error> {
     });
     let refusal = SeccompAction::Errno(libc::EACCES.unsigned_abs());
     let architecture = std::env::consts::ARCH.try_into()?;
-    let filter =
-        SeccompFilter::new(refused.collect(), SeccompAction::Allow, refusal, architecture)?;
+    let filter = SeccompFilter::new(refused.collect(), SeccompAction::Allow, refusal, architecture)?;
     seccompiler::apply_filter(&BpfProgram::try_from(filter)?)
 }
 

@@ -18,23 +18,17 @@ pub(super) enum Distribution {
 
 impl Distribution {
     /// The copy that the settings name, else digiprov's own, else `program` on `PATH`.
-    pub(super) fn find(
-        program: &str,
-        installation: &Installation,
-        settings: &Settings,
-    ) -> Result<Self, StartError> {
+    pub(super) fn find(program: &str, installation: &Installation, settings: &Settings) -> Result<Self, StartError> {
         let pinned = &installation.artifacts();
         if let Some(path) = settings.path(OPTION) {
             let refuse = |cause| StartError::option(OPTION, format!("{}: {cause}", path.display()));
             return Self::at(path, program, pinned).map_err(refuse);
         }
         let on_path = || Self::at(&locate::find_program(program)?, program, pinned).ok();
-        installation.class_path(settings.tools()).map(Self::Jars).or_else(on_path).ok_or_else(
-            || {
-                let cause = format!("{program} is not installed");
-                StartError::unavailable(cause, "run `digiprov tools install`")
-            },
-        )
+        installation.class_path(settings.tools()).map(Self::Jars).or_else(on_path).ok_or_else(|| {
+            let cause = format!("{program} is not installed");
+            StartError::unavailable(cause, "run `digiprov tools install`")
+        })
     }
 
     fn at(path: &Path, program: &str, pinned: &Artifacts) -> Result<Self, String> {

@@ -23,10 +23,7 @@ enum Source {
 impl Installation {
     /// The `group:artifact:version`s with their dependencies. The class path has the artifacts as
     /// given, then their dependencies by name, then the artifacts that are taken alone.
-    pub fn maven(
-        folder: impl Into<String>,
-        artifacts: impl IntoIterator<Item = impl Into<String>>,
-    ) -> Self {
+    pub fn maven(folder: impl Into<String>, artifacts: impl IntoIterator<Item = impl Into<String>>) -> Self {
         let artifacts = artifacts.into_iter().map(Into::into).collect();
         let source = Source::Maven(Artifacts { artifacts, alone: Vec::new() });
         Self { folder: folder.into(), source, on_request: false }

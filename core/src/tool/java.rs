@@ -42,8 +42,7 @@ impl Java {
         let usable = |program: &PathBuf| program.is_absolute() && locate::is_program(program);
         let program = in_home.filter(usable).or_else(|| locate::find_program("java"));
         program.map(|program| Self { program }).ok_or_else(|| {
-            let remedy =
-                "run `sudo apt install default-jdk-headless maven`, then `digiprov tools install`";
+            let remedy = "run `sudo apt install default-jdk-headless maven`, then `digiprov tools install`";
             StartError::unavailable("Java is not installed", remedy)
         })
     }
@@ -74,8 +73,7 @@ impl Java {
                 .iter()
                 .for_each(|part| quoted.push(part));
         }
-        let command =
-            Command::new(script, stage).runs(&self.program).env("JAVA_TOOL_OPTIONS", quoted);
+        let command = Command::new(script, stage).runs(&self.program).env("JAVA_TOOL_OPTIONS", quoted);
         match env::var_os("JAVA_HOME") {
             Some(home) => command.env("JAVA_HOME", home),
             None => command,

@@ -110,12 +110,8 @@ impl Jvms {
     pub fn cold(&self, stage: &Stage) -> Command {
         let JavaTool { options, main_class, .. } = self.tool;
         let command = match &self.distribution {
-            Distribution::Jars(jars) => {
-                self.java.command(jars, stage).args(options).arg(main_class)
-            }
-            Distribution::Script(script) => {
-                self.java.launcher(script, options, stage).reads(&self.tools)
-            }
+            Distribution::Jars(jars) => self.java.command(jars, stage).args(options).arg(main_class),
+            Distribution::Script(script) => self.java.launcher(script, options, stage).reads(&self.tools),
         };
         command.timeout(self.timeout)
     }
@@ -135,8 +131,7 @@ impl Jvms {
         let mut jvm = waiting.map_or_else(|| self.spawn(class_path, self.timeout), Ok)?;
         let staged = Staged::new(&jvm.stage, input, extension)?;
         let answer = jvm.ask(&format!("{request} {}", staged.argument()));
-        let answer =
-            answer.map_err(|why| Unchecked::no_verdict(staged.unmask(&why.to_string())))?;
+        let answer = answer.map_err(|why| Unchecked::no_verdict(staged.unmask(&why.to_string())))?;
         let result = read(&answer, &staged)?;
         drop(staged);
         self.idle().push(jvm);

@@ -46,9 +46,8 @@ pub(super) fn installation_of(program: &Path) -> Vec<PathBuf> {
 /// `/opt/tool` for `/opt/tool/bin/tool`, but never a folder that holds much else.
 fn prefix_of(program: &Path) -> &Path {
     let home = env::home_dir().unwrap_or_default();
-    let too_wide = |folder: &Path| {
-        folder.parent().is_none() || home.starts_with(folder) || env::temp_dir().starts_with(folder)
-    };
+    let too_wide =
+        |folder: &Path| folder.parent().is_none() || home.starts_with(folder) || env::temp_dir().starts_with(folder);
     let Some(folder) = program.parent().filter(|folder| !too_wide(folder)) else {
         return program;
     };

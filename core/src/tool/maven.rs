@@ -8,8 +8,7 @@ use std::{fs, io};
 use super::find_program;
 use crate::text;
 
-const COPY_DEPENDENCIES: &str =
-    "org.apache.maven.plugins:maven-dependency-plugin:3.6.1:copy-dependencies";
+const COPY_DEPENDENCIES: &str = "org.apache.maven.plugins:maven-dependency-plugin:3.6.1:copy-dependencies";
 /// The file that lists an installation's jars, one a line, in class path order.
 const CLASS_PATH: &str = "class-path.txt";
 
@@ -47,7 +46,8 @@ impl Artifacts {
     }
 
     fn project(&self) -> io::Result<String> {
-        const NOTHING_ELSE: &str = "<exclusions><exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion></exclusions>";
+        const NOTHING_ELSE: &str =
+            "<exclusions><exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion></exclusions>";
         let mut pom = String::from(
             "<project><modelVersion>4.0.0</modelVersion><groupId>digiprov</groupId>\
              <artifactId>tool</artifactId><version>1</version><dependencies>",
@@ -108,8 +108,7 @@ pub(super) fn file_name(path: &Path) -> String {
 
 fn coordinates(artifact: &str) -> io::Result<[&str; 3]> {
     let plain = artifact.chars().all(|c| c.is_ascii_alphanumeric() || ".:-_".contains(c));
-    let parts =
-        <[&str; 3]>::try_from(artifact.split(':').collect::<Vec<_>>()).ok().filter(|_| plain);
+    let parts = <[&str; 3]>::try_from(artifact.split(':').collect::<Vec<_>>()).ok().filter(|_| plain);
     parts.ok_or_else(|| io::Error::other(format!("`{artifact}` is not group:artifact:version")))
 }
 

@@ -35,6 +35,5 @@ pub(super) fn fetch(lock: &str, aside: &Path) -> io::Result<PathBuf> {
 
 /// Whether [`fetch`] made the folder from this lock file.
 pub(super) fn holds(folder: &Path, lock: &str) -> bool {
-    fs::read_to_string(folder.join(LOCK)).is_ok_and(|found| found == lock)
-        && folder.join("node_modules").is_dir()
+    fs::read_to_string(folder.join(LOCK)).is_ok_and(|found| found == lock) && folder.join("node_modules").is_dir()
 }

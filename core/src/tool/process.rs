@@ -38,11 +38,7 @@ pub(super) struct Process {
 }
 
 impl Process {
-    pub(super) fn spawn(
-        mut command: process::Command,
-        access: &Access,
-        stdin: Stdio,
-    ) -> io::Result<Self> {
+    pub(super) fn spawn(mut command: process::Command, access: &Access, stdin: Stdio) -> io::Result<Self> {
         let guard = Guard::new()?;
         command.stdin(stdin).stdout(Stdio::piped()).stderr(Stdio::piped());
         command.env(MARK, &guard.mark).process_group(guard.group().as_raw_nonzero().get());
@@ -63,12 +59,7 @@ impl Process {
 
     /// Moves bytes through the pipes until the process exits, passes a limit or has printed the
     /// byte `until`.
-    pub(super) fn wait(
-        &mut self,
-        time: Duration,
-        output: usize,
-        until: Option<u8>,
-    ) -> io::Result<Stop> {
+    pub(super) fn wait(&mut self, time: Duration, output: usize, until: Option<u8>) -> io::Result<Stop> {
         let started = Instant::now();
         let mut pause = Duration::from_micros(200);
         let mut searched = 0;
@@ -113,8 +104,7 @@ impl Process {
             self.pipes.0.as_ref().map(|pipe| (pipe.as_fd(), PollFlags::IN)),
             self.pipes.1.as_ref().map(|pipe| (pipe.as_fd(), PollFlags::IN)),
         ];
-        let watched =
-            pipes.into_iter().flatten().map(|(pipe, ready)| PollFd::from_borrowed_fd(pipe, ready));
+        let watched = pipes.into_iter().flatten().map(|(pipe, ready)| PollFd::from_borrowed_fd(pipe, ready));
         match poll(&mut watched.collect::<Vec<_>>(), Timespec::try_from(pause).ok().as_ref()) {
             Ok(ready) => Ok(ready > 0),
             Err(rustix::io::Errno::INTR) => Ok(false),
@@ -159,10 +149,8 @@ impl Guard {
         static COUNT: AtomicU64 = AtomicU64::new(0);
         let mut shell = process::Command::new("/bin/sh");
         shell.args(["-c", "read _; kill -s KILL 0"]).env_clear().process_group(0);
-        let leader =
-            shell.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
-        let mark =
-            format!("{}-{}-{}", process::id(), leader.id(), COUNT.fetch_add(1, Ordering::Relaxed));
+        let leader = shell.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
+        let mark = format!("{}-{}-{}", process::id(), leader.id(), COUNT.fetch_add(1, Ordering::Relaxed));
         Ok(Self { leader, mark })
     }
 
@@ -182,11 +170,7 @@ impl Guard {
             let all = std::fs::read_dir("/proc").into_iter().flatten().flatten();
             let pids = all.filter_map(|process| process.file_name().to_str()?.parse().ok());
             let strays = pids.filter(marked).filter_map(Pid::from_raw);
-            if strays
-                .filter(|&pid| rustix::process::kill_process(pid, Signal::KILL).is_ok())
-                .count()
-                == 0
-            {
+            if strays.filter(|&pid| rustix::process::kill_process(pid, Signal::KILL).is_ok()).count() == 0 {
                 break;
             }
         }

@@ -39,13 +39,8 @@ impl Stage {
     /// An unused plain name among the inputs. An extension that is not plain is left out.
     pub fn name(&self, extension: &str) -> PathBuf {
         let number = self.count.fetch_add(1, Ordering::Relaxed) + 1;
-        let plain =
-            extension.len() <= 12 && extension.bytes().all(|byte| byte.is_ascii_alphanumeric());
-        self.inputs().join(format!("file-{number:06}")).with_extension(if plain {
-            extension
-        } else {
-            ""
-        })
+        let plain = extension.len() <= 12 && extension.bytes().all(|byte| byte.is_ascii_alphanumeric());
+        self.inputs().join(format!("file-{number:06}")).with_extension(if plain { extension } else { "" })
     }
 
     /// Puts a file among the inputs and returns its path there.
@@ -53,9 +48,8 @@ impl Stage {
     /// This is a hard link where confinement keeps the tool from writing through it, else a copy.
     pub fn add(&self, file: &Path, extension: &str) -> io::Result<PathBuf> {
         let staged = self.name(extension);
-        let linked = Confinement::available() != Confinement::None
-            && !file.is_symlink()
-            && fs::hard_link(file, &staged).is_ok();
+        let linked =
+            Confinement::available() != Confinement::None && !file.is_symlink() && fs::hard_link(file, &staged).is_ok();
         if !linked {
             fs::copy(file, &staged)?;
         }

@@ -13,12 +13,7 @@ pub(super) const NAME: &str = "Worker";
 /// The folder that holds the compiled worker: among the tools, or else in the scratch folder.
 ///
 /// There is none if Java has no compiler, or this release of the tool has another interface.
-pub(super) fn compiled(
-    source: &str,
-    java: &Java,
-    jars: &[PathBuf],
-    settings: &Settings,
-) -> Option<PathBuf> {
+pub(super) fn compiled(source: &str, java: &Java, jars: &[PathBuf], settings: &Settings) -> Option<PathBuf> {
     let name = format!("worker-{:016x}", fingerprint(source, java, jars));
     let cached = settings.tools().join("workers").join(&name);
     if cached.join(NAME).with_extension("class").is_file() {

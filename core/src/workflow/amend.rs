@@ -60,18 +60,21 @@ impl Engine {
             package.ensure_outermost()?;
             let signer = self.options.signer.as_ref();
             if package.is_signed() && signer.is_none() && !self.options.drop_signature {
-                let message =
-                    "it is signed, and adding to it would void the signature; sign it anew \
+                let message = "it is signed, and adding to it would void the signature; sign it anew \
                      with --sign-key and --sign-cert, or say --drop-signature";
                 return Err(Error::usage(message).in_file(path));
             }
             let change = Change::begin(&package, &self.workspace)?;
             let (mets, destination) = (package.mets(), |path: &PackagePath| change.put(path));
-            let (subjects, scratch) =
-                (Subject::all_in(&package, package.folder()), self.workspace.scratch()?);
-            let mut work =
-                Work::new(self, &mets, Some(&package), subjects, &destination, scratch.path());
-            let occasion = Occasion { options: &self.options, new: None, held: Some(&package), earlier: None, scratch: scratch.path() };
+            let (subjects, scratch) = (Subject::all_in(&package, package.folder()), self.workspace.scratch()?);
+            let mut work = Work::new(self, &mets, Some(&package), subjects, &destination, scratch.path());
+            let occasion = Occasion {
+                options: &self.options,
+                new: None,
+                held: Some(&package),
+                earlier: None,
+                scratch: scratch.path(),
+            };
             work.profile.rules().admit(&occasion, &[])?;
             work.supplement()?;
             work.read_sidecars(false)?;
@@ -83,10 +86,7 @@ impl Engine {
             if purpose == Purpose::Sign || !work.ledger.is_empty() {
                 work.ledger.record_signatures(&package, signer)?;
             }
-            let mut report = Report {
-                identifier: package.identifier().map(str::to_owned),
-                ..work.take_report()
-            };
+            let mut report = Report { identifier: package.identifier().map(str::to_owned), ..work.take_report() };
             let Work { subjects, ledger, profile, .. } = work;
             if ledger.is_empty() {
                 return Ok(report);

@@ -25,11 +25,8 @@ pub(super) struct Said {
 impl Engine {
     /// The first identifier and its step's number, if that is built in and takes every file.
     fn early_identifier(&self) -> Option<(usize, &Started)> {
-        let (number, step) = self
-            .steps
-            .iter()
-            .enumerate()
-            .find(|(_, step)| step.spec.plugin.kind() == Kind::Identifier)?;
+        let (number, step) =
+            self.steps.iter().enumerate().find(|(_, step)| step.spec.plugin.kind() == Kind::Identifier)?;
         let started = step.start().ok()?.ok()?;
         (started.is_built_in && step.spec.formats.is_none()).then_some((number, started))
     }
@@ -37,33 +34,20 @@ impl Engine {
     /// Identifies a file that has just been copied, while it is still in memory, so that the disk
     /// is read only once. The answer waits for its step.
     pub(super) fn identify_early(&self, subject: &mut Subject) {
-        if let Some((_, started)) =
-            self.early_identifier().filter(|_| subject.input.format.is_none())
-        {
-            subject.identified =
-                started.action.call(std::slice::from_ref(&subject.input), &[]).pop().map(Box::new);
+        if let Some((_, started)) = self.early_identifier().filter(|_| subject.input.format.is_none()) {
+            subject.identified = started.action.call(std::slice::from_ref(&subject.input), &[]).pop().map(Box::new);
         }
     }
 }
 
 impl Work<'_> {
     /// A step's answers for these subjects, in their order.
-    pub(super) fn ask(
-        &mut self,
-        step: usize,
-        started: &Started,
-        chosen: &[usize],
-    ) -> Result<Vec<Said>> {
+    pub(super) fn ask(&mut self, step: usize, started: &Started, chosen: &[usize]) -> Result<Vec<Said>> {
         let is_early = self.engine.early_identifier().is_some_and(|(number, _)| number == step);
         let (mut heard, mut open, time) = (Vec::new(), Vec::new(), premis::now());
         for &subject in chosen {
             if let Some(answer) = self.subjects[subject].identified.take_if(|_| is_early) {
-                heard.push(Said {
-                    subject,
-                    key: String::new(),
-                    time: time.clone(),
-                    answer: *answer,
-                });
+                heard.push(Said { subject, key: String::new(), time: time.clone(), answer: *answer });
                 continue;
             }
             let key = self.key(started, subject);
@@ -75,8 +59,7 @@ impl Work<'_> {
         let progress = &*self.engine.progress;
         if started.action.plugin().batch_size() == usize::MAX && !open.is_empty() {
             // One call keeps one core busy.
-            let (answers, ahead) =
-                rayon::join(|| self.call(step, started, open, progress), || self.look_ahead(step));
+            let (answers, ahead) = rayon::join(|| self.call(step, started, open, progress), || self.look_ahead(step));
             heard.extend(answers?);
             self.ahead.extend(ahead);
         } else {
@@ -96,23 +79,16 @@ impl Work<'_> {
                     && self.exclusion(number, subject).is_none()
                     && self.obstacle(number, subject).is_none()
             };
-            let chosen: Vec<_> = (0..self.subjects.len())
-                .filter(|&subject| is_ready(&self.subjects[subject]))
-                .collect();
+            let chosen: Vec<_> =
+                (0..self.subjects.len()).filter(|&subject| is_ready(&self.subjects[subject])).collect();
             if !chosen.is_empty()
                 && let Ok(Ok(started)) = step.start()
                 && started.is_built_in
                 && step.spec.plugin.event_type() != EventType::FormatIdentification
             {
-                let open = chosen
-                    .into_iter()
-                    .map(|subject| (subject, self.key(started, subject)))
-                    .collect();
+                let open = chosen.into_iter().map(|subject| (subject, self.key(started, subject))).collect();
                 ahead.extend(
-                    self.call(number, started, open, &())
-                        .into_iter()
-                        .flatten()
-                        .map(|said| (said.key.clone(), said)),
+                    self.call(number, started, open, &()).into_iter().flatten().map(|said| (said.key.clone(), said)),
                 );
             }
         }
@@ -151,10 +127,8 @@ impl Work<'_> {
         progress.begin(&started.source.step, open.len());
         let call = |batch: &[(usize, String)]| {
             Error::unless_interrupted()?;
-            let inputs: Vec<Input> =
-                batch.iter().map(|&(subject, _)| self.input_for(step, subject)).collect();
-            let scratch =
-                batch.iter().filter(|_| makes_files).map(|(_, key)| journal.prepare_outputs(key));
+            let inputs: Vec<Input> = batch.iter().map(|&(subject, _)| self.input_for(step, subject)).collect();
+            let scratch = batch.iter().filter(|_| makes_files).map(|(_, key)| journal.prepare_outputs(key));
             let answers = started.action.call(&inputs, &scratch.collect::<Result<Vec<_>>>()?);
             // A tool that was stopped by Ctrl-C has given no answer.
             Error::unless_interrupted()?;
@@ -166,8 +140,7 @@ impl Work<'_> {
             };
             Ok(batch.iter().cloned().zip(answers).map(said).collect::<Vec<_>>())
         };
-        let batches: Vec<_> =
-            open.par_chunks(batch.max(1)).with_max_len(1).map(call).collect::<Result<_>>()?;
+        let batches: Vec<_> = open.par_chunks(batch.max(1)).with_max_len(1).map(call).collect::<Result<_>>()?;
         heard.extend(batches.into_iter().flatten());
         Ok(heard)
     }
@@ -176,13 +149,10 @@ impl Work<'_> {
     fn input_for(&self, step: usize, number: usize) -> Input {
         let mut input = self.subjects[number].input.clone();
         if self.engine.steps[step].spec.plugin.kind() == Kind::Renderer
-            && let Some(source) =
-                self.subjects[number].object.related(RelationshipSubType::HasSource).next()
+            && let Some(source) = self.subjects[number].object.related(RelationshipSubType::HasSource).next()
         {
-            let source = self
-                .subjects
-                .iter()
-                .find(|other| other.object.identifier == *source && other.state == State::Intact);
+            let source =
+                self.subjects.iter().find(|other| other.object.identifier == *source && other.state == State::Intact);
             input.source = source.map(|source| Box::new(source.input.clone()));
         }
         input

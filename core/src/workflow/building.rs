@@ -51,17 +51,15 @@ impl<'a> Building<'a> {
             if output.symlink_metadata().is_ok()
                 && !fs::read_dir(&output).is_ok_and(|mut entries| entries.next().is_none())
             {
-                let made = engine.journal.commit_to(&mets).filter(|report| {
-                    Package::open(&output).is_ok_and(|package| report.was_committed_to(&package))
-                });
-                return made.cloned().ok_or_else(|| {
-                    Error::usage("it already exists; choose another name").in_file(&new.output)
-                });
+                let made = engine
+                    .journal
+                    .commit_to(&mets)
+                    .filter(|report| Package::open(&output).is_ok_and(|package| report.was_committed_to(&package)));
+                return made
+                    .cloned()
+                    .ok_or_else(|| Error::usage("it already exists; choose another name").in_file(&new.output));
             }
-            let objid = new
-                .identifier
-                .clone()
-                .unwrap_or_else(|| format!("urn:uuid:{}", uuid::Uuid::new_v4()));
+            let objid = new.identifier.clone().unwrap_or_else(|| format!("urn:uuid:{}", uuid::Uuid::new_v4()));
             let archive = ArchiveFormat::named_by(&output).filter(|_| !output.is_dir());
             let folder = engine.workspace.folder("new")?.join("package");
             build(Self {
@@ -84,9 +82,7 @@ impl<'a> Building<'a> {
     pub(super) fn keep_identifier(&mut self) -> Result<()> {
         let Some(objid) = self.earlier.and_then(Package::identifier) else { return Ok(()) };
         if self.new.identifier.as_ref().is_some_and(|asked| asked != objid) {
-            return Err(Error::usage(format!(
-                "an update keeps the identifier {objid}; leave out --id"
-            )));
+            return Err(Error::usage(format!("an update keeps the identifier {objid}; leave out --id")));
         }
         objid.clone_into(&mut self.objid);
         Ok(())
@@ -125,15 +121,11 @@ impl<'a> Building<'a> {
         let piece = (subjects.len() / 64).clamp(1, 64);
         subjects.par_iter_mut().with_max_len(piece).try_for_each(|subject| {
             let Some(from) = &subject.received_from else { return Ok(()) };
-            let (measurement, source) =
-                package::copy(from, &subject.input.path, &subject.algorithms(algorithms))?;
+            let (measurement, source) = package::copy(from, &subject.input.path, &subject.algorithms(algorithms))?;
             subject.take_measurement(measurement);
             self.engine.identify_early(subject);
-            subject.object.created = subject
-                .object
-                .created
-                .take()
-                .or_else(|| source.modified().ok().map(premis::timestamp));
+            subject.object.created =
+                subject.object.created.take().or_else(|| source.modified().ok().map(premis::timestamp));
             progress.advance(1);
             Ok(())
         })
@@ -149,13 +141,11 @@ impl<'a> Building<'a> {
     /// Records the making of the package, which came from `source` if that is a package too.
     pub(super) fn record(&self, work: &mut Work<'_>, source: Option<&Package>, verdict: &Verdict) {
         let earlier = source.and_then(Package::identifier);
-        if let Some(identifier) = earlier
-            .map(Identifier::of_package)
-            .filter(|id| work.held.is_none_or(|held| held.object(id).is_none()))
+        if let Some(identifier) =
+            earlier.map(Identifier::of_package).filter(|id| work.held.is_none_or(|held| held.object(id).is_none()))
         {
             // The source's events link to its OBJID, which this package does not have.
-            let object =
-                Object { category: Category::Representation, identifier, ..Object::default() };
+            let object = Object { category: Category::Representation, identifier, ..Object::default() };
             work.ledger.attach(Record::Object(Box::new(object)), Vec::new());
         }
         let packages: Vec<_> = earlier
@@ -168,8 +158,7 @@ impl<'a> Building<'a> {
             PackageType::Aip => EventType::Ingestion,
             PackageType::Dip => EventType::Dissemination,
         };
-        let agreement =
-            self.engine.agreement.as_ref().map_or_else(Fields::default, crate::Agreement::fields);
+        let agreement = self.engine.agreement.as_ref().map_or_else(Fields::default, crate::Agreement::fields);
         work.ledger.record_for_package(kind, &agreement, verdict, &packages);
     }
 
@@ -182,8 +171,7 @@ impl<'a> Building<'a> {
         let (sip, profile, occasion) = (work.held, work.profile, self.occasion(&work));
         let mut addition = work.ledger.into_addition(work.subjects, sip);
         addition.identity = sip.map(|sip| {
-            let earlier =
-                sip.identifier().map(|own| Element::leaf("altRecordID", own).attr("TYPE", "SIP"));
+            let earlier = sip.identifier().map(|own| Element::leaf("altRecordID", own).attr("TYPE", "SIP"));
             let (objid, package_type) = (self.objid.clone(), self.package_type.label());
             Identity { objid, package_type, status: None, header: Vec::from_iter(earlier) }
         });
@@ -193,8 +181,7 @@ impl<'a> Building<'a> {
             let files = addition.leave_out_files();
             let paths = files.iter().map(|file| &file.path).chain(&self.empty_folders);
             let tops: BTreeSet<_> = paths.filter_map(|path| path.names().next()).collect();
-            tops.into_iter()
-                .for_each(|top| package::remove_tree(&PackagePath::of(top).under(&self.folder)));
+            tops.into_iter().for_each(|top| package::remove_tree(&PackagePath::of(top).under(&self.folder)));
         }
         let skeleton;
         let document = match sip {
@@ -241,20 +228,12 @@ impl<'a> Building<'a> {
         let mut publications = addition.files.iter().filter_map(|file| file.publication.as_ref());
         let only = publications.next().filter(|first| {
             publications.all(|other| other.number == first.number)
-                && addition
-                    .files
-                    .iter()
-                    .all(|file| file.group != "original" || file.publication.is_some())
+                && addition.files.iter().all(|file| file.group != "original" || file.publication.is_some())
         });
         let first_name = || {
             Some(
-                text::from_bytes(
-                    fs::canonicalize(self.new.sources.first()?)
-                        .ok()?
-                        .file_name()?
-                        .as_encoded_bytes(),
-                )
-                .into_owned(),
+                text::from_bytes(fs::canonicalize(self.new.sources.first()?).ok()?.file_name()?.as_encoded_bytes())
+                    .into_owned(),
             )
         };
         let draft = Draft {
@@ -262,20 +241,14 @@ impl<'a> Building<'a> {
             new: self.new,
             objid: &self.objid,
             package_type: self.package_type,
-            title: self
-                .title
-                .clone()
-                .or_else(|| Some(only?.title.clone()))
-                .or_else(first_name)
-                .unwrap_or_default(),
+            title: self.title.clone().or_else(|| Some(only?.title.clone())).or_else(first_name).unwrap_or_default(),
             creator: self.engine.options.creator.as_deref(),
             previous: self.earlier.filter(|_| self.package_type != PackageType::Dip),
             files: &addition.files,
             empty_folders: if self.new.metadata_only { &[] } else { &self.empty_folders },
         };
         let path = self.engine.workspace.folder("skeleton")?.join(METS);
-        fs::write(&path, profile.rules().skeleton(&draft)?.to_document())
-            .trying_to("write", &path)?;
+        fs::write(&path, profile.rules().skeleton(&draft)?.to_document()).trying_to("write", &path)?;
         Document::read(&path, None)
     }
 }

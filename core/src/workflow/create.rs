@@ -22,11 +22,9 @@ impl Engine {
 
     /// Makes a SIP.
     pub fn pack(&self, new: &NewPackage) -> Result<Report> {
-        Building::run(self, new, PackageType::Sip, |building| {
-            match new.profile.and_then(Profile::layout) {
-                Some(layout) => self.lay_out(&building, layout),
-                None => self.create(building),
-            }
+        Building::run(self, new, PackageType::Sip, |building| match new.profile.and_then(Profile::layout) {
+            Some(layout) => self.lay_out(&building, layout),
+            None => self.create(building),
         })
     }
 
@@ -43,18 +41,13 @@ impl Engine {
         building.title = building.title.or_else(|| deposit.as_ref()?.reading.title.clone());
         let (sip, mut problems) = (sip.as_ref(), delivery.problems);
         let named = new.profile.filter(|_| deposit.is_none());
-        let profile =
-            named.or_else(|| Profile::declared_by(sip.or(building.earlier)?)).unwrap_or_default();
+        let profile = named.or_else(|| Profile::declared_by(sip.or(building.earlier)?)).unwrap_or_default();
         if let Some(sip) = sip.filter(|_| new.metadata_only) {
-            return Err(
-                Error::usage("a SIP is ingested whole, not as metadata only").in_file(sip.folder())
-            );
+            return Err(Error::usage("a SIP is ingested whole, not as metadata only").in_file(sip.folder()));
         }
         if is_ingest {
             problems.extend(self.agreement.iter().flat_map(|agreement| agreement.shortfalls(sip)));
-            problems.extend(
-                sip.map(|sip| breaches(sip, new.profile)).transpose()?.into_iter().flatten(),
-            );
+            problems.extend(sip.map(|sip| breaches(sip, new.profile)).transpose()?.into_iter().flatten());
         }
         let source_identifier = sip
             .and_then(Package::identifier)
@@ -88,11 +81,7 @@ impl Engine {
         let refusals = work.screen(&occasion)?;
         work.ledger.report.problems.extend(refusals);
         if !matches!(work.ledger.report.outcome(), Outcome::Success | Outcome::Warning) {
-            return Ok(Report {
-                identifier: source_identifier,
-                rejected: true,
-                ..work.take_report()
-            });
+            return Ok(Report { identifier: source_identifier, rejected: true, ..work.take_report() });
         } else if self.options.dry_run {
             work.adopt_agreement(None);
             return work.preview();
@@ -116,30 +105,16 @@ impl Engine {
     /// Says what was left undone.
     fn verdict_on_making(&self, report: &Report, package_type: PackageType) -> Verdict {
         let gaps = report.not_run.iter().map(|gap| {
-            Finding::warning(
-                "NOT-RUN",
-                format!("{} was not run on {} files: {}", gap.step, gap.files, gap.reason),
-            )
+            Finding::warning("NOT-RUN", format!("{} was not run on {} files: {}", gap.step, gap.files, gap.reason))
         });
-        let skipped = self
-            .skipped
-            .iter()
-            .map(|step| Finding::info("SKIPPED", format!("{step} was left out on request")));
+        let skipped =
+            self.skipped.iter().map(|step| Finding::info("SKIPPED", format!("{step} was left out on request")));
         let problems = report.problems.iter().map(|problem| {
-            Finding::warning(problem.kind.to_string().to_uppercase(), &problem.detail)
-                .at(&problem.file)
+            Finding::warning(problem.kind.to_string().to_uppercase(), &problem.detail).at(&problem.file)
         });
-        let troubled = report
-            .attention
-            .iter()
-            .filter(|remark| remark.outcome != Some(Outcome::Warning))
-            .count();
-        let troubled = (troubled > 0).then(|| {
-            Finding::warning(
-                "NOT-PASSED",
-                format!("checks that failed or gave no verdict: {troubled}"),
-            )
-        });
+        let troubled = report.attention.iter().filter(|remark| remark.outcome != Some(Outcome::Warning)).count();
+        let troubled = (troubled > 0)
+            .then(|| Finding::warning("NOT-PASSED", format!("checks that failed or gave no verdict: {troubled}")));
         Verdict::from_findings(gaps.chain(troubled).chain(skipped).chain(problems))
             .with_detail("result", format!("{} made", package_type.label()))
             .with_detail("files", report.files)
@@ -148,37 +123,22 @@ impl Engine {
 
 /// The rules that a SIP breaks, of the profile that it declares or is held to, and its broken seals.
 fn breaches(sip: &Package, profile: Option<Profile>) -> Result<Vec<Problem>> {
-    let violations = profile
-        .or_else(|| Profile::declared_by(sip))
-        .map(|profile| profile.check(sip, None))
-        .transpose()?;
+    let violations =
+        profile.or_else(|| Profile::declared_by(sip)).map(|profile| profile.check(sip, None)).transpose()?;
     let broken = sip.seals().broken.into_iter().map(|seal| {
-        let detail = format!(
-            "the records of its commit {} were changed after they were sealed",
-            seal.number
-        );
+        let detail = format!("the records of its commit {} were changed after they were sealed", seal.number);
         Problem::new(ProblemKind::Departure, &sip.place.mets, detail)
     });
     Ok(violations.into_iter().flatten().map(Problem::from).chain(broken).collect())
 }
 
-pub(super) fn subjects_of(
-    files: Vec<Delivered>,
-    sip: Option<&Package>,
-    building: &Building<'_>,
-) -> Vec<Subject> {
+pub(super) fn subjects_of(files: Vec<Delivered>, sip: Option<&Package>, building: &Building<'_>) -> Vec<Subject> {
     let held = sip.map(|sip| Subject::all_in(sip, &building.folder)).unwrap_or_default();
-    let mut held: HashMap<_, _> =
-        held.into_iter().map(|subject| (subject.path.clone(), subject)).collect();
+    let mut held: HashMap<_, _> = held.into_iter().map(|subject| (subject.path.clone(), subject)).collect();
     let subject = |file: Delivered| {
-        let mut subject =
-            held.remove(&file.path).unwrap_or_else(|| Subject::delivered(&file, &building.folder));
+        let mut subject = held.remove(&file.path).unwrap_or_else(|| Subject::delivered(&file, &building.folder));
         file.checksums.into_iter().for_each(|checksum| subject.should_have(checksum));
-        Subject {
-            received_from: Some(file.source),
-            halted: subject.origin == Origin::Referenced,
-            ..subject
-        }
+        Subject { received_from: Some(file.source), halted: subject.origin == Origin::Referenced, ..subject }
     };
     files.into_iter().map(subject).collect()
 }

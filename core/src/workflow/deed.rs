@@ -41,8 +41,7 @@ impl Deed {
 
     fn check(&self) -> Result<()> {
         let has = |role| self.files.iter().any(|(_, own)| *own == Some(role));
-        let converts =
-            matches!(self.kind.parse(), Ok(EventType::Migration | EventType::Normalization));
+        let converts = matches!(self.kind.parse(), Ok(EventType::Migration | EventType::Normalization));
         let fault = if self.agents.is_empty() && self.programs.is_empty() {
             "an event needs an agent"
         } else if self.time.is_some_and(|time| time > chrono::Utc::now() + chrono::Days::new(1)) {
@@ -70,28 +69,13 @@ impl Engine {
                 work.subjects[subject].is_linked = true;
                 links.push((subject, *role));
             }
-            let time = deed
-                .time
-                .map_or_else(premis::now, |time| time.to_rfc3339_opts(SecondsFormat::Secs, true));
-            let mut event = Event::new(
-                &deed.kind,
-                time,
-                deed.detail.clone().unwrap_or_default(),
-                &Verdict::new(deed.outcome),
-            );
+            let time = deed.time.map_or_else(premis::now, |time| time.to_rfc3339_opts(SecondsFormat::Secs, true));
+            let mut event =
+                Event::new(&deed.kind, time, deed.detail.clone().unwrap_or_default(), &Verdict::new(deed.outcome));
             event.notes.clone_from(&deed.notes);
-            let people = deed
-                .agents
-                .iter()
-                .map(|(kind, name)| (Agent::named(*kind, name), AgentRole::Implementer));
-            let programs = deed
-                .programs
-                .iter()
-                .map(|program| (Agent::software(program), AgentRole::ExecutingProgram));
-            event.agents = people
-                .chain(programs)
-                .map(|(agent, role)| work.ledger.link(&agent, role))
-                .collect();
+            let people = deed.agents.iter().map(|(kind, name)| (Agent::named(*kind, name), AgentRole::Implementer));
+            let programs = deed.programs.iter().map(|program| (Agent::software(program), AgentRole::ExecutingProgram));
+            event.agents = people.chain(programs).map(|(agent, role)| work.ledger.link(&agent, role)).collect();
             let whole = package.identifier().filter(|_| links.is_empty());
             event.objects.extend(whole.map(|objid| Link::new(Identifier::of_package(objid), None)));
             work.ledger.add(event, links);

@@ -32,8 +32,7 @@ impl Engine {
         let destination = |path: &_| building.place(path);
         let (scratch, folder) = (self.workspace.scratch()?, &building.folder);
         let subjects = subjects_of(delivery.files, None, building);
-        let mut work =
-            Work::new(self, &building.mets, None, subjects, &destination, scratch.path());
+        let mut work = Work::new(self, &building.mets, None, subjects, &destination, scratch.path());
         work.makes_package = true;
         if self.options.dry_run {
             return Ok(Report { problems, ..work.preview()? });

@@ -82,30 +82,18 @@ impl Engine {
     /// Its working files are in a hidden folder beside `first`: the first package that it will
     /// take, or the place of the one that it will make.
     pub fn start(plan: Plan, options: Options, first: &Path) -> Result<Self> {
-        let beside = Place::of(first).map_or_else(
-            |_| super::new_package::settle(first),
-            |place| Ok(place.outermost().to_owned()),
-        )?;
+        let beside = Place::of(first)
+            .map_or_else(|_| super::new_package::settle(first), |place| Ok(place.outermost().to_owned()))?;
         let workspace = Workspace::open(&beside, &options.job)?;
-        let steps =
-            plan.steps.into_iter().map(|spec| Ok(Step::new(spec, workspace.folder("plugin")?)));
-        let named =
-            |kind, name: &Option<String>| name.as_deref().map(|name| Agent::named(kind, name));
-        let implementers = [
-            named(AgentType::Organization, &options.creator),
-            named(AgentType::Person, &options.operator),
-        ];
-        let threads = ThreadPoolBuilder::new()
-            .num_threads(options.jobs.unwrap_or_default())
-            .stack_size(8 << 20);
+        let steps = plan.steps.into_iter().map(|spec| Ok(Step::new(spec, workspace.folder("plugin")?)));
+        let named = |kind, name: &Option<String>| name.as_deref().map(|name| Agent::named(kind, name));
+        let implementers =
+            [named(AgentType::Organization, &options.creator), named(AgentType::Person, &options.operator)];
+        let threads = ThreadPoolBuilder::new().num_threads(options.jobs.unwrap_or_default()).stack_size(8 << 20);
         let mut engine = Self {
             steps: steps.collect::<Result<_>>()?,
             skipped: plan.skipped,
-            algorithms: plan
-                .agreement
-                .iter()
-                .filter_map(|agreement| agreement.package.checksum)
-                .collect(),
+            algorithms: plan.agreement.iter().filter_map(|agreement| agreement.package.checksum).collect(),
             agreement: plan.agreement,
             migrates: plan.migrates,
             implementers: implementers.into_iter().flatten().collect(),
@@ -113,9 +101,7 @@ impl Engine {
             options,
             journal: Journal::open(workspace.kept()?)?,
             workspace,
-            pool: threads
-                .build()
-                .map_err(|cause| Error::usage(format!("cannot start threads: {cause}")))?,
+            pool: threads.build().map_err(|cause| Error::usage(format!("cannot start threads: {cause}")))?,
             unfinished: AtomicBool::new(false),
         };
         // An optional step that takes only some formats waits: the package may have none of them.
@@ -124,9 +110,9 @@ impl Engine {
                 && (!step.spec.optional || step.spec.plugin.description().formats == ["*"])
         };
         for step in engine.steps.iter().filter(is_needed) {
-            engine.algorithms.extend(
-                step.start()?.into_iter().flat_map(|started| started.action.plugin().algorithms()),
-            );
+            engine
+                .algorithms
+                .extend(step.start()?.into_iter().flat_map(|started| started.action.plugin().algorithms()));
         }
         Ok(engine)
     }

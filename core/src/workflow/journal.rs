@@ -40,15 +40,12 @@ impl Journal {
         // A kill can leave half a line, which does not parse. Each line starts afresh for that reason.
         for line in fs::read(&path).unwrap_or_default().split(|&byte| byte == b'\n') {
             match serde_json::from_slice(line) {
-                Ok(Line::Answered { key, time, reply, outputs }) => {
-                    drop(answers.insert(key, (time, *reply, outputs)))
-                }
+                Ok(Line::Answered { key, time, reply, outputs }) => drop(answers.insert(key, (time, *reply, outputs))),
                 Ok(Line::Committing { package, report }) => drop(commits.insert(package, *report)),
                 Err(_) => {}
             }
         }
-        let file =
-            File::options().append(true).create(true).open(&path).trying_to("write", &path)?;
+        let file = File::options().append(true).create(true).open(&path).trying_to("write", &path)?;
         Ok(Self { folder, file: Mutex::new(file), answers, commits })
     }
 
@@ -60,12 +57,9 @@ impl Journal {
     pub(super) fn key(package: &Path, source: &Source, input: &Input, name: &[u8]) -> String {
         let mut digest = Sha256::new();
         let agent = source.agent.iter().map(|agent| &agent.identifier.value);
-        let format =
-            input.format.iter().flat_map(|format| [&format.mime].into_iter().chain(&format.puid));
-        let checksums =
-            input.recorded.iter().chain(&input.measured).map(|checksum| &checksum.digest);
-        let texts =
-            agent.chain([&source.detail]).chain(format).chain(checksums).map(String::as_bytes);
+        let format = input.format.iter().flat_map(|format| [&format.mime].into_iter().chain(&format.puid));
+        let checksums = input.recorded.iter().chain(&input.measured).map(|checksum| &checksum.digest);
+        let texts = agent.chain([&source.detail]).chain(format).chain(checksums).map(String::as_bytes);
         for part in texts.chain([package.as_os_str().as_encoded_bytes(), name]) {
             digest.update(part);
             digest.update([0]);
@@ -89,8 +83,7 @@ impl Journal {
     /// The earlier answer and its time, if its files are still as they were.
     pub(super) fn recall(&self, key: &str) -> Option<(String, Reply)> {
         let (time, reply, outputs) = self.answers.get(key)?;
-        (self.digest_of_outputs(key, reply).as_ref() == Some(outputs))
-            .then(|| (time.clone(), reply.clone()))
+        (self.digest_of_outputs(key, reply).as_ref() == Some(outputs)).then(|| (time.clone(), reply.clone()))
     }
 
     /// An answer that cannot be noted is merely asked for again.
@@ -102,8 +95,7 @@ impl Journal {
     }
 
     pub(super) fn note_commit(&self, package: &Path, report: &Report) -> Result<()> {
-        let line =
-            Line::Committing { package: format!("{package:?}"), report: Box::new(report.clone()) };
+        let line = Line::Committing { package: format!("{package:?}"), report: Box::new(report.clone()) };
         self.write(&line, true).trying_to("write in", &self.folder)
     }
 
@@ -122,8 +114,7 @@ impl Journal {
 
     fn digest_of_outputs(&self, key: &str, reply: &Reply) -> Option<String> {
         let digest = |output: &crate::plugin::Output| {
-            let mut measured =
-                measure(&self.outputs(key).join(&output.path), &[Algorithm::Sha256]).ok()?;
+            let mut measured = measure(&self.outputs(key).join(&output.path), &[Algorithm::Sha256]).ok()?;
             Some(measured.checksums.pop()?.digest)
         };
         reply.outputs().iter().map(digest).collect()

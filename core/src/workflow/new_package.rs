@@ -76,15 +76,10 @@ impl FromStr for Isni {
 
     fn from_str(text: &str) -> Result<Self> {
         let digits = text.to_uppercase().replace("ISNI", "").replace([' ', '-', ':'], "");
-        let sum = digits
-            .chars()
-            .take(15)
-            .try_fold(0, |sum, digit| Some((sum + digit.to_digit(10)?) * 2 % 11));
+        let sum = digits.chars().take(15).try_fold(0, |sum, digit| Some((sum + digit.to_digit(10)?) * 2 % 11));
         let check = sum.map(|sum| char::from_digit((12 - sum) % 11, 10).unwrap_or('X'));
         if digits.len() != 16 || digits.chars().last() != check {
-            return Err(Error::usage(
-                "it is not an ISNI: expected 16 digits, of which the last checks the others",
-            ));
+            return Err(Error::usage("it is not an ISNI: expected 16 digits, of which the last checks the others"));
         }
         Ok(Self(format!("{} {} {} {}", &digits[..4], &digits[4..8], &digits[8..12], &digits[12..])))
     }
@@ -107,8 +102,7 @@ impl NewPackage {
         let output = settle(&self.output)?;
         for source in &self.sources {
             if output.starts_with(fs::canonicalize(source).trying_to("open", source)?) {
-                return Err(Error::usage("the package cannot be made inside its source")
-                    .in_file(&self.output));
+                return Err(Error::usage("the package cannot be made inside its source").in_file(&self.output));
             }
         }
         Ok(output)
@@ -118,14 +112,10 @@ impl NewPackage {
 /// The absolute path of something that may not exist yet, with the links above it followed.
 pub(crate) fn settle(path: &Path) -> Result<PathBuf> {
     let path = std::path::absolute(path).trying_to("find", path)?;
-    let through =
-        |above: &Path| Some(fs::canonicalize(above).ok()?.join(path.strip_prefix(above).ok()?));
-    let resolved: PathBuf =
-        path.ancestors().find_map(through).as_ref().unwrap_or(&path).components().collect();
+    let through = |above: &Path| Some(fs::canonicalize(above).ok()?.join(path.strip_prefix(above).ok()?));
+    let resolved: PathBuf = path.ancestors().find_map(through).as_ref().unwrap_or(&path).components().collect();
     if resolved.components().any(|part| part == Component::ParentDir) {
-        return Err(
-            Error::usage("it leads through a folder that does not exist").in_file(&resolved)
-        );
+        return Err(Error::usage("it leads through a folder that does not exist").in_file(&resolved));
     }
     Ok(resolved)
 }
@@ -139,9 +129,6 @@ mod tests {
         let read = |text: &str| text.parse::<Isni>().ok().map(|isni| isni.to_string());
         assert_eq!(read("0000000121032683").as_deref(), Some("ISNI 0000 0001 2103 2683"));
         assert_eq!(read("isni 0000 0001 2281 955x").as_deref(), Some("ISNI 0000 0001 2281 955X"));
-        assert_eq!(
-            [read("0000000121032684"), read("000000012103268"), read("00000001210326é")],
-            [None, None, None]
-        );
+        assert_eq!([read("0000000121032684"), read("000000012103268"), read("00000001210326é")], [None, None, None]);
     }
 }

@@ -29,8 +29,7 @@ const ALWAYS: u64 = 1 << 30;
 impl Work<'_> {
     /// Adds the resources of the EPUBs among these subjects as further subjects.
     pub(super) fn open_containers(&mut self, subjects: Range<usize>) -> Result<()> {
-        let steps_look_inside =
-            self.engine.steps.iter().any(|step| step.spec.inner && step.spec.scope == Scope::All);
+        let steps_look_inside = self.engine.steps.iter().any(|step| step.spec.inner && step.spec.scope == Scope::All);
         // This run is the first to find that it is a book.
         let is_news = |file: usize| {
             let format = self.held.and_then(|held| held.files().get(file)?.format.as_ref());
@@ -61,22 +60,13 @@ impl Work<'_> {
             self.engine.progress.advance(1);
             unpacked
         };
-        let unpacked: Vec<_> =
-            books.par_iter().with_max_len(1).map(unpack).collect::<Result<_>>()?;
-        let (first, source) = (
-            self.subjects.len(),
-            Source::digiprov("unpack", EventType::Unpacking, &Fields::default()),
-        );
+        let unpacked: Vec<_> = books.par_iter().with_max_len(1).map(unpack).collect::<Result<_>>()?;
+        let (first, source) =
+            (self.subjects.len(), Source::digiprov("unpack", EventType::Unpacking, &Fields::default()));
         for (book, (parts, shortfall)) in books.into_iter().zip(unpacked) {
             self.subjects.extend(parts);
             if let Some(verdict) = shortfall {
-                self.ledger.record(
-                    &source,
-                    &premis::now(),
-                    &verdict,
-                    book,
-                    &mut self.subjects[book],
-                );
+                self.ledger.record(&source, &premis::now(), &verdict, book, &mut self.subjects[book]);
             }
         }
         self.record_checksums(first..self.subjects.len());
@@ -90,32 +80,21 @@ impl Work<'_> {
     }
 
     /// A book's resources, and a verdict if not all of them could be read.
-    fn unpack(
-        &self,
-        book: usize,
-        known: Option<&Parts<'_>>,
-        folder: &Path,
-    ) -> Result<(Vec<Subject>, Option<Verdict>)> {
+    fn unpack(&self, book: usize, known: Option<&Parts<'_>>, folder: &Path) -> Result<(Vec<Subject>, Option<Verdict>)> {
         let container = &self.subjects[book];
         let mut epub = match package::open_epub(&container.input.path) {
             Ok(epub) => epub,
             Err(cause) => {
-                return Ok((
-                    Vec::new(),
-                    Some(Verdict::none(&format!("its resources cannot be listed: {cause}"))),
-                ));
+                return Ok((Vec::new(), Some(Verdict::none(&format!("its resources cannot be listed: {cause}")))));
             }
         };
-        let entries: Vec<_> =
-            epub.entries().iter().filter(|entry| !entry.is_folder()).cloned().collect();
+        let entries: Vec<_> = epub.entries().iter().filter(|entry| !entry.is_folder()).cloned().collect();
         if entries.iter().map(|entry| entry.size).sum::<u64>()
             > ALWAYS.max(container.object.size.unwrap_or_default().saturating_mul(MAX_RATIO))
         {
             return Ok((
                 Vec::new(),
-                Some(Verdict::none(&format!(
-                    "it unpacks past the limit of 1 GiB and {MAX_RATIO} times its size"
-                ))),
+                Some(Verdict::none(&format!("it unpacks past the limit of 1 GiB and {MAX_RATIO} times its size"))),
             ));
         }
         let packages: Vec<_> = epub
@@ -125,9 +104,8 @@ impl Work<'_> {
             .filter_map(|rendition| epub.package(&rendition.path).ok())
             .collect();
         let items = packages.iter().flat_map(|package| &package.manifest);
-        let declared: HashMap<_, _> = items
-            .filter_map(|item| Some((item.target.path()?, media_type::essence(&item.media_type))))
-            .collect();
+        let declared: HashMap<_, _> =
+            items.filter_map(|item| Some((item.target.path()?, media_type::essence(&item.media_type)))).collect();
         let encrypted = epub.encrypted().unwrap_or_default();
 
         fs::create_dir(folder).trying_to("create", folder)?;
@@ -158,15 +136,11 @@ impl Work<'_> {
                 }
             }
             findings.extend(entry.duplicated.then(|| {
-                Finding::warning(
-                    "UNREADABLE",
-                    "several entries have this name, and only one is described",
-                )
-                .at(&entry.name)
+                Finding::warning("UNREADABLE", "several entries have this name, and only one is described")
+                    .at(&entry.name)
             }));
         }
-        let verdict = Verdict::new(Outcome::Unknown)
-            .with_detail("result", "Not every resource could be read");
+        let verdict = Verdict::new(Outcome::Unknown).with_detail("result", "Not every resource could be read");
         Ok((parts, (!findings.is_empty()).then(|| verdict.with_findings(findings))))
     }
 }
@@ -182,28 +156,19 @@ impl Work<'_> {
         let path = &part.input.path;
         let mut copy = File::create(path).trying_to("write", path)?;
         let mut written = Ok(());
-        let keep = |piece: &[u8]| {
-            copy.write_all(piece)
-                .inspect_err(|cause| written = Err(Error::io("write", path, cause)))
-        };
+        let keep =
+            |piece: &[u8]| copy.write_all(piece).inspect_err(|cause| written = Err(Error::io("write", path, cause)));
         let algorithms = part.algorithms(&self.engine.algorithms);
         let reader = epub.read(name).map_err(|error| error.cause.to_string());
-        let measured = reader.and_then(|reader| {
-            package::measure_stream(reader, &algorithms, keep).map_err(|cause| cause.to_string())
-        });
+        let measured = reader
+            .and_then(|reader| package::measure_stream(reader, &algorithms, keep).map_err(|cause| cause.to_string()));
         written.and_then(|()| Error::unless_interrupted()).map(|()| measured)
     }
 }
 
 impl Subject {
     /// A resource inside this file, which is subject number `container`.
-    fn part(
-        &self,
-        container: usize,
-        name: &str,
-        on_disk: std::path::PathBuf,
-        known: Option<&premis::Object>,
-    ) -> Self {
+    fn part(&self, container: usize, name: &str, on_disk: std::path::PathBuf, known: Option<&premis::Object>) -> Self {
         let mut part = Self::new(self.path.join(name), on_disk, Origin::Part(container));
         part.input.name = package::part_name(&self.input.name, name);
         part.usage.clone_from(&self.usage);
@@ -226,8 +191,7 @@ impl Subject {
     pub(super) fn misdeclaration(&self, found: &Format) -> Option<Finding> {
         let declared = self.declared.as_deref()?;
         let message = format!("the manifest declares {declared}, but it is {}", found.mime);
-        (family(declared) != family(&found.mime))
-            .then(|| Finding::error("WRONG-MEDIA-TYPE", message))
+        (family(declared) != family(&found.mime)).then(|| Finding::error("WRONG-MEDIA-TYPE", message))
     }
 }
 
@@ -236,21 +200,15 @@ fn family(mime: &str) -> &str {
     match mime {
         "image/jpg" | "image/pjpeg" => "image/jpeg",
         "audio/mp3" => "audio/mpeg",
-        "audio/mp4" | "audio/x-m4a" | "audio/aac" | "video/mp4" | "video/x-m4v" | "video/h264"
-        | "video/quicktime" => "mp4",
-        "audio/ogg" | "audio/opus" | "video/ogg" | "application/ogg" => "ogg",
-        _ if mime.contains("font") || mime.contains("opentype") || mime.contains("truetype") => {
-            "font"
+        "audio/mp4" | "audio/x-m4a" | "audio/aac" | "video/mp4" | "video/x-m4v" | "video/h264" | "video/quicktime" => {
+            "mp4"
         }
+        "audio/ogg" | "audio/opus" | "video/ogg" | "application/ogg" => "ogg",
+        _ if mime.contains("font") || mime.contains("opentype") || mime.contains("truetype") => "font",
         _ if mime.contains("webm") || mime.contains("matroska") => "webm",
         _ if mime.contains("wav") => "wav",
         _ if mime.ends_with("+xml") => "other",
-        _ if ["image/", "audio/", "video/", "application/pdf"]
-            .iter()
-            .any(|start| mime.starts_with(start)) =>
-        {
-            mime
-        }
+        _ if ["image/", "audio/", "video/", "application/pdf"].iter().any(|start| mime.starts_with(start)) => mime,
         _ => "other",
     }
 }

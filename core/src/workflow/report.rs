@@ -106,12 +106,7 @@ impl Report {
         let gaps = self.not_run.iter().map(|_| Outcome::Unknown);
         let problems = self.problems.iter().map(|problem| problem.kind.outcome());
         Outcome::worst(
-            self.attention
-                .iter()
-                .filter_map(|remark| remark.outcome)
-                .chain(rejection)
-                .chain(gaps)
-                .chain(problems),
+            self.attention.iter().filter_map(|remark| remark.outcome).chain(rejection).chain(gaps).chain(problems),
         )
     }
 }

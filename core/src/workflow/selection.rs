@@ -65,29 +65,15 @@ impl Work<'_> {
             outcomes.contains(&earlier.and_then(|earlier| subject.outcome_of(earlier)))
         };
         let exclusions = [
-            (
-                !in_scope || (origin == Origin::Output && kind == Kind::Migrator),
-                Exclusion::NotOffered,
-            ),
+            (!in_scope || (origin == Origin::Output && kind == Kind::Migrator), Exclusion::NotOffered),
             (is_page && matches!(kind, Kind::Migrator | Kind::Renderer), Exclusion::NotOffered),
-            (
-                origin == Origin::Accompanying && (step.examines() || kind != Kind::Validator),
-                Exclusion::Accompanying,
-            ),
-            (
-                spec.agreed && subject.standing != Some(Standing::Ingestible),
-                Exclusion::NotIngestible,
-            ),
+            (origin == Origin::Accompanying && (step.examines() || kind != Kind::Validator), Exclusion::Accompanying),
+            (spec.agreed && subject.standing != Some(Standing::Ingestible), Exclusion::NotIngestible),
             (subject.halted, Exclusion::Halted),
-            (
-                is_new && spec.plugin.event_type() == EventType::FixityCheck,
-                Exclusion::NoChecksumYet,
-            ),
+            (is_new && spec.plugin.event_type() == EventType::FixityCheck, Exclusion::NoChecksumYet),
             (!spec.plugin.description().takes(input), Exclusion::PluginFormats),
             (
-                spec.formats
-                    .as_ref()
-                    .is_some_and(|patterns| !patterns.iter().any(|pattern| input.matches(pattern))),
+                spec.formats.as_ref().is_some_and(|patterns| !patterns.iter().any(|pattern| input.matches(pattern))),
                 Exclusion::StepFormats,
             ),
             (!spec.when.iter().all(met), Exclusion::EarlierOutcome),
@@ -98,20 +84,15 @@ impl Work<'_> {
     /// A dry run: identifies the files where they lie, and says what each step would do.
     pub(super) fn preview(mut self) -> Result<Report> {
         for subject in self.subjects.iter_mut().filter(|subject| subject.state == State::Unread) {
-            subject.input.path =
-                subject.received_from.take().unwrap_or_else(|| subject.input.path.clone());
+            subject.input.path = subject.received_from.take().unwrap_or_else(|| subject.input.path.clone());
             subject.state = State::Intact;
         }
         let (steps, mut intentions) = (&self.engine.steps, Vec::new());
         for (number, step) in steps.iter().enumerate() {
-            for subject in
-                self.subjects.iter().filter(|subject| subject.origin != Origin::Referenced)
-            {
+            for subject in self.subjects.iter().filter(|subject| subject.origin != Origin::Referenced) {
                 let (runs, reason) = match self.exclusion(number, subject) {
                     Some(Exclusion::NotOffered) => continue,
-                    None | Some(Exclusion::EarlierOutcome)
-                        if self.obstacle(number, subject).is_some() =>
-                    {
+                    None | Some(Exclusion::EarlierOutcome) if self.obstacle(number, subject).is_some() => {
                         (false, self.obstacle(number, subject).map(|why| why.to_string()))
                     }
                     why @ (None | Some(Exclusion::EarlierOutcome)) => match step.start()? {

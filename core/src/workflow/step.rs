@@ -29,10 +29,7 @@ impl Step {
 
     /// Whether it identifies or validates.
     pub(super) fn examines(&self) -> bool {
-        matches!(
-            self.spec.plugin.event_type(),
-            EventType::FormatIdentification | EventType::Validation
-        )
+        matches!(self.spec.plugin.event_type(), EventType::FormatIdentification | EventType::Validation)
     }
 
     /// The started plugin or, for an optional step, why it cannot run.
@@ -41,17 +38,11 @@ impl Step {
         let started = self.started.get_or_init(|| {
             let options = plugin.description().options_in_force(options);
             let (action, software) = start(plugin, options.clone(), &self.scratch)?;
-            let mut detail = Fields::default()
-                .with("program", &software.name)
-                .with("version", &software.version);
+            let mut detail = Fields::default().with("program", &software.name).with("version", &software.version);
             detail.set("step", name);
             // An option must not pass for one of the fields above.
             let own = |key| {
-                if detail.get(key).is_some() || key == "confinement" {
-                    format!("option-{key}")
-                } else {
-                    key.to_owned()
-                }
+                if detail.get(key).is_some() || key == "confinement" { format!("option-{key}") } else { key.to_owned() }
             };
             let options: Vec<_> = options.iter().map(|(key, value)| (own(key), value)).collect();
             detail.extend(options);
@@ -75,23 +66,14 @@ impl Step {
     }
 }
 
-fn start(
-    plugin: &Definition,
-    options: Fields,
-    scratch: &Path,
-) -> Result<(Action, Software), StartError> {
-    let settings = Settings {
-        options,
-        scratch: scratch.to_owned(),
-        tools: tool::tools_folder(),
-        on_trial: false,
-    };
+fn start(plugin: &Definition, options: Fields, scratch: &Path) -> Result<(Action, Software), StartError> {
+    let settings = Settings { options, scratch: scratch.to_owned(), tools: tool::tools_folder(), on_trial: false };
     let started = plugin::guarded(|| {
         let action = plugin.start(&settings)?;
         let software = action.plugin().agent();
-        software.fault().map_or(Ok((action, software)), |fault| {
-            Err(StartError::unavailable(fault, "tell the plugin's author"))
-        })
+        software
+            .fault()
+            .map_or(Ok((action, software)), |fault| Err(StartError::unavailable(fault, "tell the plugin's author")))
     });
     started.unwrap_or_else(|panic| Err(StartError::unavailable(panic, "tell the plugin's author")))
 }
@@ -99,8 +81,7 @@ fn start(
 /// Starts a plugin just to learn whether it can run, and with what software.
 pub fn probe(plugin: &Definition, options: &Fields) -> Result<Software, StartError> {
     let scratch = tempfile::TempDir::new()?;
-    let (action, software) =
-        start(plugin, plugin.description().options_in_force(options), scratch.path())?;
+    let (action, software) = start(plugin, plugin.description().options_in_force(options), scratch.path())?;
     drop(action);
     Ok(software)
 }

@@ -110,8 +110,7 @@ impl Subject {
     /// The content files of a package, to be read below `root`.
     pub(super) fn all_in(package: &Package, root: &Path) -> Vec<Self> {
         let held = |(number, file): (usize, &PackageFile)| {
-            let mut subject =
-                Self::new(file.path.clone(), file.path.under(root), Origin::Held(number));
+            let mut subject = Self::new(file.path.clone(), file.path.under(root), Origin::Held(number));
             subject.input.name = file.name();
             subject.input.format.clone_from(&file.format);
             subject.input.recorded.clone_from(&file.checksums);
@@ -119,14 +118,12 @@ impl Subject {
             subject.object.size = file.size;
             subject.object.identifier = file.object.clone().unwrap_or(subject.object.identifier);
             let stated = file.object.as_ref().and_then(|identifier| package.object(identifier));
-            subject.object.relationships =
-                stated.map(|object| object.relationships.clone()).unwrap_or_default();
-            subject.state =
-                match file.misplacement().map(|problem| (problem.kind.outcome(), problem.detail)) {
-                    Some((Outcome::Failure, why)) => State::Absent(why),
-                    Some((Outcome::Unknown, why)) => State::Unreadable(why),
-                    _ => State::Unread,
-                };
+            subject.object.relationships = stated.map(|object| object.relationships.clone()).unwrap_or_default();
+            subject.state = match file.misplacement().map(|problem| (problem.kind.outcome(), problem.detail)) {
+                Some((Outcome::Failure, why)) => State::Absent(why),
+                Some((Outcome::Unknown, why)) => State::Unreadable(why),
+                _ => State::Unread,
+            };
             subject
         };
         package.files().iter().enumerate().filter(|(_, file)| file.is_content).map(held).collect()
@@ -137,8 +134,7 @@ impl Subject {
     pub(super) fn algorithms(&self, wanted: &[Algorithm]) -> Vec<Algorithm> {
         let recorded = self.input.recorded.iter().map(|checksum| checksum.algorithm);
         let is_known =
-            matches!(self.origin, Origin::Held(_) | Origin::Part(_) | Origin::Referenced)
-                || self.stands_for.is_some();
+            matches!(self.origin, Origin::Held(_) | Origin::Part(_) | Origin::Referenced) || self.stands_for.is_some();
         let is_covered = is_known && !self.input.recorded.is_empty();
         let default = (wanted.is_empty() && !is_covered).then_some(Algorithm::Sha256);
         recorded.chain(wanted.iter().copied()).chain(default).collect()
@@ -152,9 +148,8 @@ impl Subject {
     }
 
     pub(super) fn take_measurement(&mut self, measurement: Measurement) {
-        self.state = measurement
-            .difference(self.object.size, &self.input.recorded)
-            .map_or(State::Intact, State::Changed);
+        self.state =
+            measurement.difference(self.object.size, &self.input.recorded).map_or(State::Intact, State::Changed);
         self.object.size = self.object.size.or(Some(measurement.size));
         self.input.measured = measurement.checksums;
     }
@@ -162,24 +157,18 @@ impl Subject {
     /// The checksums that this run is the first to take. Those of a changed file are worthless.
     pub(super) fn new_checksums(&self) -> impl Iterator<Item = &Checksum> {
         let is_new = |checksum: &&Checksum| {
-            self.state == State::Intact
-                && self.origin != Origin::Referenced
-                && !self.input.recorded.contains(checksum)
+            self.state == State::Intact && self.origin != Origin::Referenced && !self.input.recorded.contains(checksum)
         };
         self.input.measured.iter().filter(is_new)
     }
 
     /// A later identifier wins, but does not erase what only an earlier one knew.
-    pub(super) fn take_identification(
-        &mut self,
-        Identification { mut format, properties, .. }: Identification,
-    ) {
+    pub(super) fn take_identification(&mut self, Identification { mut format, properties, .. }: Identification) {
         if let Some(earlier) = self.input.format.take() {
             if format.mime == Format::UNKNOWN_MIME {
                 format.mime.clone_from(&earlier.mime);
             }
-            if format.mime == earlier.mime && (format.puid.is_none() || format.puid == earlier.puid)
-            {
+            if format.mime == earlier.mime && (format.puid.is_none() || format.puid == earlier.puid) {
                 format.puid = earlier.puid;
                 format.version = format.version.or(earlier.version);
             }
@@ -250,9 +239,7 @@ impl Subject {
         } else if let (Origin::Held(_) | Origin::Part(_), Some(package)) = (origin, package) {
             match package.object(&object.identifier) {
                 Some(stated) => {
-                    let puid = |format: &Option<Format>| {
-                        format.as_ref().and_then(|format| format.puid.clone())
-                    };
+                    let puid = |format: &Option<Format>| format.as_ref().and_then(|format| format.puid.clone());
                     if new_checksums.is_empty()
                         && puid(&input.format).is_none_or(|now| Some(now) == puid(&stated.format))
                     {
@@ -266,19 +253,12 @@ impl Subject {
                 None => return None,
             }
         }
-        if !is_part
-            && (owner == Owner::Package
-                || package.is_some_and(|package| package.document.refers_to_premis()))
-        {
+        if !is_part && (owner == Owner::Package || package.is_some_and(|package| package.document.refers_to_premis())) {
             object.location = Some(path.href());
         }
         if input.mime() == Some(super::parts::EPUB) {
             object.composition_level = 1;
         }
-        Some(Object {
-            checksums: [input.recorded, new_checksums].concat(),
-            format: input.format,
-            ..object
-        })
+        Some(Object { checksums: [input.recorded, new_checksums].concat(), format: input.format, ..object })
     }
 }

@@ -4,9 +4,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use digiprov_vocabularies::{
-    Algorithm, EventType, ObjectRole, Outcome, RelationshipSubType, RelationshipType,
-};
+use digiprov_vocabularies::{Algorithm, EventType, ObjectRole, Outcome, RelationshipSubType, RelationshipType};
 
 use super::ledger::Source;
 use super::subject::Subject;
@@ -52,9 +50,9 @@ impl FromStr for Edtf {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        edtf_core::is_valid(text).then(|| Self(text.to_owned())).ok_or_else(|| {
-            Error::usage(format!("`{text}` is no EDTF date, such as 2011-05-31, 2011? or 199X"))
-        })
+        edtf_core::is_valid(text)
+            .then(|| Self(text.to_owned()))
+            .ok_or_else(|| Error::usage(format!("`{text}` is no EDTF date, such as 2011-05-31, 2011? or 199X")))
     }
 }
 
@@ -87,17 +85,12 @@ impl XmlRecord {
         ];
         let (namespace, root) = Reader::open(file)?.into_tree()?;
         let known = KNOWN.iter().find(|(mark, _)| namespace.contains(mark)).map(|(_, name)| *name);
-        let md_type = known
-            .or(root.name.eq_ignore_ascii_case("ONIXMessage").then_some("ONIX"))
-            .unwrap_or(&root.name)
-            .to_owned();
+        let md_type =
+            known.or(root.name.eq_ignore_ascii_case("ONIXMessage").then_some("ONIX")).unwrap_or(&root.name).to_owned();
         let version = root.attribute("version").or(root.attribute("release")).map(str::to_owned);
         // Without this, an element of no namespace would fall into a METS document's default one.
-        let content = if root.attributes.iter().any(|(name, _)| name == "xmlns") {
-            root
-        } else {
-            root.declaring("", "")
-        };
+        let content =
+            if root.attributes.iter().any(|(name, _)| name == "xmlns") { root } else { root.declaring("", "") };
         Ok(Self { file: file.to_owned(), content: Some(content), md_type, version })
     }
 
@@ -129,9 +122,7 @@ impl Work<'_> {
             let about = Vec::from_iter(file.as_deref().map(|file| self.find(file)).transpose()?);
             let record = match record.to_wrapped() {
                 Some(wrapped) => wrapped,
-                None => {
-                    self.keep_as_file(&record.file, &record.md_type, record.version.as_deref())?
-                }
+                None => self.keep_as_file(&record.file, &record.md_type, record.version.as_deref())?,
             };
             self.ledger.attach(record, about);
         }
@@ -141,8 +132,7 @@ impl Work<'_> {
     /// Records a statement about these subjects or, with none, about the package.
     pub(super) fn add_rights(&mut self, rights: Rights, about: Vec<usize>) {
         about.iter().for_each(|&subject| self.subjects[subject].is_linked = true);
-        let objects =
-            about.iter().map(|&subject| self.subjects[subject].object.identifier.clone()).collect();
+        let objects = about.iter().map(|&subject| self.subjects[subject].object.identifier.clone()).collect();
         let rights = Rights { objects, ..rights };
         self.statements.add(&rights, &rights.objects);
         self.ledger.attach(Record::Rights(Box::new(rights)), about);
@@ -166,10 +156,9 @@ impl Work<'_> {
         let verdict = Verdict::new(Outcome::Success)
             .with_detail("result", "Done before this time, as stated by the package's maker");
         let event = self.ledger.event(&own, premis::now(), &verdict);
-        for (subject, tie, other) in [
-            (source, RelationshipSubType::IsSourceOf, outcome),
-            (outcome, RelationshipSubType::HasSource, source),
-        ] {
+        for (subject, tie, other) in
+            [(source, RelationshipSubType::IsSourceOf, outcome), (outcome, RelationshipSubType::HasSource, source)]
+        {
             let other = self.subjects[other].object.identifier.clone();
             let tie = Relationship::new(RelationshipType::Derivation, tie, other);
             let event = Some(event.identifier.clone());
@@ -181,12 +170,7 @@ impl Work<'_> {
     }
 
     /// Copies a descriptive record into the package, and makes the `mdRef` to it.
-    pub(super) fn keep_as_file(
-        &mut self,
-        file: &Path,
-        md_type: &str,
-        version: Option<&str>,
-    ) -> Result<Record> {
+    pub(super) fn keep_as_file(&mut self, file: &Path, md_type: &str, version: Option<&str>) -> Result<Record> {
         let extension = file.extension().unwrap_or_default().to_string_lossy();
         let path = self.names.claim(
             &PackagePath::of("metadata/descriptive"),
@@ -194,8 +178,7 @@ impl Work<'_> {
             &extension,
         );
         let source = std::fs::canonicalize(file).unwrap_or_else(|_| file.to_owned());
-        let (measured, _) =
-            package::copy(&source, &(self.destination)(&path)?, &[Algorithm::Sha256])?;
+        let (measured, _) = package::copy(&source, &(self.destination)(&path)?, &[Algorithm::Sha256])?;
         let holder = typed(Element::new("mdRef").attr("href", path.href()), md_type)
             .attr_if("MDTYPEVERSION", version)
             .attr("SIZE", measured.size.to_string())
@@ -213,13 +196,11 @@ impl Work<'_> {
         let on_disk = std::fs::canonicalize(file).ok();
         let tests: [&dyn Fn(&Subject) -> bool; 4] = [
             &|subject| Some(&subject.path) == path.as_ref() || subject.input.name == name,
+            &|subject| subject.path.below(package::Delivery::PAYLOAD).is_some_and(|own| Some(own) == path),
             &|subject| {
-                subject.path.below(package::Delivery::PAYLOAD).is_some_and(|own| Some(own) == path)
-            },
-            &|subject| {
-                on_disk.as_ref().is_some_and(|on_disk| {
-                    on_disk == subject.received_from.as_ref().unwrap_or(&subject.input.path)
-                })
+                on_disk
+                    .as_ref()
+                    .is_some_and(|on_disk| on_disk == subject.received_from.as_ref().unwrap_or(&subject.input.path))
             },
             &|subject| subject.input.name.ends_with(&end),
         ];

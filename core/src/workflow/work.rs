@@ -60,17 +60,11 @@ impl<'a> Work<'a> {
             profile: held.and_then(Profile::declared_by).unwrap_or_default(),
             destination,
             scratch,
-            names: Names::new(
-                held.map(Package::folder),
-                declared.chain(subjects.iter().map(|subject| &subject.path)),
-            ),
+            names: Names::new(held.map(Package::folder), declared.chain(subjects.iter().map(|subject| &subject.path))),
             derivatives: Subject::by_source(&subjects),
             ahead: HashMap::new(),
             statements: Statements::of(held, &subjects),
-            ledger: Ledger::new(
-                &engine.implementers,
-                !held.is_some_and(|held| held.document.has_section_per_file()),
-            ),
+            ledger: Ledger::new(&engine.implementers, !held.is_some_and(|held| held.document.has_section_per_file())),
             subjects,
         }
     }
@@ -88,14 +82,9 @@ impl<'a> Work<'a> {
     /// The report, the worst first.
     pub(super) fn take_report(&mut self) -> Report {
         let mut report = std::mem::take(&mut self.ledger.report);
-        report
-            .attention
-            .sort_by_key(|remark| std::cmp::Reverse(remark.outcome.map(Outcome::gravity)));
-        report.files = self
-            .subjects
-            .iter()
-            .filter(|subject| !subject.is_part() && subject.origin != Origin::Referenced)
-            .count();
+        report.attention.sort_by_key(|remark| std::cmp::Reverse(remark.outcome.map(Outcome::gravity)));
+        report.files =
+            self.subjects.iter().filter(|subject| !subject.is_part() && subject.origin != Origin::Referenced).count();
         report
     }
 
@@ -114,11 +103,7 @@ impl<'a> Work<'a> {
         }
         let steps = &self.engine.steps;
         let mut missed = (0..=step).filter(|&earlier| steps[earlier].examines());
-        if self.subjects.len() > before {
-            missed.try_for_each(|earlier| self.advance(earlier, before))
-        } else {
-            Ok(())
-        }
+        if self.subjects.len() > before { missed.try_for_each(|earlier| self.advance(earlier, before)) } else { Ok(()) }
     }
 
     /// Runs a step on the subjects from number `first` on.
@@ -149,11 +134,8 @@ impl<'a> Work<'a> {
     /// Measures the files that have not been read yet: no verdict may be given on a file that is
     /// not the one that the package describes.
     pub(super) fn read(&mut self, chosen: &[usize]) -> Result<()> {
-        let unread: Vec<_> = chosen
-            .iter()
-            .copied()
-            .filter(|&subject| self.subjects[subject].state == State::Unread)
-            .collect();
+        let unread: Vec<_> =
+            chosen.iter().copied().filter(|&subject| self.subjects[subject].state == State::Unread).collect();
         if unread.is_empty() {
             return Ok(());
         }
@@ -170,10 +152,7 @@ impl<'a> Work<'a> {
         for (&subject, measured) in unread.iter().zip(measured) {
             match measured {
                 Ok(measurement) => self.subjects[subject].take_measurement(measurement),
-                Err(cause) => {
-                    self.subjects[subject].state =
-                        State::Unreadable(format!("it cannot be read: {cause}"))
-                }
+                Err(cause) => self.subjects[subject].state = State::Unreadable(format!("it cannot be read: {cause}")),
             }
         }
         self.record_checksums(unread);
@@ -182,23 +161,14 @@ impl<'a> Work<'a> {
 
     /// Records the checksums that these subjects have just gained.
     pub(super) fn record_checksums(&mut self, subjects: impl IntoIterator<Item = usize>) {
-        let source =
-            Source::digiprov("checksum", EventType::MessageDigestCalculation, &Fields::default());
+        let source = Source::digiprov("checksum", EventType::MessageDigestCalculation, &Fields::default());
         let time = premis::now();
         for number in subjects {
             let subject = &mut self.subjects[number];
-            let algorithms: Vec<_> =
-                subject.new_checksums().map(|checksum| checksum.algorithm.label()).collect();
+            let algorithms: Vec<_> = subject.new_checksums().map(|checksum| checksum.algorithm.label()).collect();
             if !algorithms.is_empty() {
-                let verdict =
-                    Verdict::new(Outcome::Success).with_detail("algorithm", algorithms.join(", "));
-                self.ledger.record(
-                    &source,
-                    &time,
-                    &verdict.with_detail("result", "Calculated"),
-                    number,
-                    subject,
-                );
+                let verdict = Verdict::new(Outcome::Success).with_detail("algorithm", algorithms.join(", "));
+                self.ledger.record(&source, &time, &verdict.with_detail("result", "Calculated"), number, subject);
             }
         }
     }
@@ -214,8 +184,7 @@ impl<'a> Work<'a> {
             State::Unreadable(why) => Verdict::none(why),
             State::Changed(_) | State::Absent(_) if checks_fixity => self.subjects[number].damage(),
             State::Changed(why) | State::Absent(why) => {
-                let verdict =
-                    Verdict::none(&format!("not checked, since it is not as recorded: {why}"));
+                let verdict = Verdict::none(&format!("not checked, since it is not as recorded: {why}"));
                 self.record_damage(number);
                 verdict
             }
@@ -291,9 +260,7 @@ impl<'a> Work<'a> {
     }
 
     fn note_gap(&mut self, step: usize, chosen: &[usize], reason: String) {
-        chosen
-            .iter()
-            .for_each(|&subject| self.subjects[subject].set_outcome(step, Outcome::Unknown));
+        chosen.iter().for_each(|&subject| self.subjects[subject].set_outcome(step, Outcome::Unknown));
         let step = self.engine.steps[step].spec.name.clone();
         match self.ledger.report.not_run.iter_mut().find(|gap| gap.step == step) {
             Some(gap) => gap.files += chosen.len(),
@@ -302,25 +269,17 @@ impl<'a> Work<'a> {
     }
 
     fn note_unvalidated(&mut self) {
-        let validates =
-            |step: &&super::step::Step| step.spec.plugin.event_type() == EventType::Validation;
-        let validators: Vec<_> =
-            self.engine.steps.iter().enumerate().filter(|(_, step)| validates(step)).collect();
-        if self.ledger.report.rejected
-            || !validators.iter().any(|(_, step)| step.spec.scope == Scope::All)
-        {
+        let validates = |step: &&super::step::Step| step.spec.plugin.event_type() == EventType::Validation;
+        let validators: Vec<_> = self.engine.steps.iter().enumerate().filter(|(_, step)| validates(step)).collect();
+        if self.ledger.report.rejected || !validators.iter().any(|(_, step)| step.spec.scope == Scope::All) {
             return;
         }
         let untaken = |subject: &&Subject| {
             matches!(subject.origin, Origin::Held(_) | Origin::Delivered | Origin::Output)
                 && validators.iter().all(|&(step, _)| subject.outcome_of(step).is_none())
         };
-        self.ledger.report.not_validated = self
-            .subjects
-            .iter()
-            .filter(untaken)
-            .map(|subject| subject.input.name.clone())
-            .collect();
+        self.ledger.report.not_validated =
+            self.subjects.iter().filter(untaken).map(|subject| subject.input.name.clone()).collect();
     }
 }
 

@@ -82,12 +82,7 @@ impl ValueDigest {
         prefix
     }
 
-    fn open<'a>(
-        &mut self,
-        prefix: &str,
-        name: &str,
-        attributes: impl Iterator<Item = (&'a str, &'a str)> + Clone,
-    ) {
+    fn open<'a>(&mut self, prefix: &str, name: &str, attributes: impl Iterator<Item = (&'a str, &'a str)> + Clone) {
         self.bindings.enter(attributes.clone());
         let Some(record) = self.records.last_mut() else { return };
         let is_outermost = !std::mem::replace(&mut record.started, true);

@@ -29,10 +29,7 @@ impl Element {
 
     /// An element that holds only text.
     pub(crate) fn leaf(name: impl Into<Cow<'static, str>>, text: impl AsRef<str>) -> Self {
-        Self {
-            nodes: vec![Node::Text(text::for_xml(text.as_ref()).into_owned())],
-            ..Self::new(name)
-        }
+        Self { nodes: vec![Node::Text(text::for_xml(text.as_ref()).into_owned())], ..Self::new(name) }
     }
 
     pub(crate) fn prefixed(self, prefix: &str) -> Self {
@@ -41,18 +38,10 @@ impl Element {
 
     /// Binds a prefix, or the default namespace if it is empty.
     pub(crate) fn declaring(self, prefix: &str, namespace: &str) -> Self {
-        if prefix.is_empty() {
-            self.attr("xmlns", namespace)
-        } else {
-            self.attr(format!("xmlns:{prefix}"), namespace)
-        }
+        if prefix.is_empty() { self.attr("xmlns", namespace) } else { self.attr(format!("xmlns:{prefix}"), namespace) }
     }
 
-    pub(crate) fn attr(
-        mut self,
-        name: impl Into<Cow<'static, str>>,
-        value: impl AsRef<str>,
-    ) -> Self {
+    pub(crate) fn attr(mut self, name: impl Into<Cow<'static, str>>, value: impl AsRef<str>) -> Self {
         self.attributes.push((name.into(), text::for_xml(value.as_ref()).into_owned()));
         self
     }
@@ -60,9 +49,7 @@ impl Element {
     /// Takes on the namespace declarations of the elements that were around it, the nearest first.
     pub(crate) fn with_declarations_of(mut self, ancestors: &[&Self]) -> Self {
         for declaration in ancestors.iter().flat_map(|ancestor| &ancestor.attributes) {
-            if super::is_declaration(&declaration.0)
-                && self.attributes.iter().all(|(name, _)| *name != declaration.0)
-            {
+            if super::is_declaration(&declaration.0) && self.attributes.iter().all(|(name, _)| *name != declaration.0) {
                 self.attributes.push(declaration.clone());
             }
         }
@@ -87,20 +74,12 @@ impl Element {
     }
 
     /// Adds a leaf.
-    pub(crate) fn with_text(
-        self,
-        name: impl Into<Cow<'static, str>>,
-        text: impl AsRef<str>,
-    ) -> Self {
+    pub(crate) fn with_text(self, name: impl Into<Cow<'static, str>>, text: impl AsRef<str>) -> Self {
         self.with(Self::leaf(name, text))
     }
 
     /// Adds a leaf for each text, of which an `Option` has one or none.
-    pub(crate) fn with_texts(
-        self,
-        name: &'static str,
-        texts: impl IntoIterator<Item = impl AsRef<str>>,
-    ) -> Self {
+    pub(crate) fn with_texts(self, name: &'static str, texts: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
         self.with_all(texts.into_iter().map(|text| Self::leaf(name, text)))
     }
 
@@ -179,8 +158,7 @@ impl Element {
         }
         out.push('>');
         // Indentation would change an element that has text.
-        let depth =
-            depth.filter(|_| self.nodes.iter().all(|node| matches!(node, Node::Element(_))));
+        let depth = depth.filter(|_| self.nodes.iter().all(|node| matches!(node, Node::Element(_))));
         let prefix = self.prefix.as_deref().unwrap_or(inherited);
         for node in &self.nodes {
             match node {
@@ -224,9 +202,7 @@ pub(crate) fn escape_attribute(value: &str) -> String {
 
 /// Escapes markup, and the white space that a parser would otherwise change.
 fn escape(mut text: &str, out: &mut String, in_attribute: bool) {
-    let special = |byte| {
-        matches!(byte, b'&' | b'<' | b'>' | b'\r') || in_attribute && b"\"\n\t".contains(&byte)
-    };
+    let special = |byte| matches!(byte, b'&' | b'<' | b'>' | b'\r') || in_attribute && b"\"\n\t".contains(&byte);
     while let Some(at) = text.bytes().position(special) {
         out.push_str(&text[..at]);
         out.push_str(match text.as_bytes()[at] {

@@ -37,8 +37,7 @@ impl Spelling {
     /// Whether markup with this name can be put in. A name cannot hold a character reference, and
     /// in ISO-2022-JP the meaning of a byte depends on those before it.
     pub(crate) fn can_add(self, name: &str) -> bool {
-        self.encoding.output_encoding() == UTF_8
-            || (name.is_ascii() && self.encoding.is_ascii_compatible())
+        self.encoding.output_encoding() == UTF_8 || (name.is_ascii() && self.encoding.is_ascii_compatible())
     }
 
     /// Stores markup. Outside Unicode, all but ASCII becomes character references: a label such as
@@ -63,8 +62,7 @@ impl Spelling {
 }
 
 fn declared(head: &[u8]) -> Option<String> {
-    let start = String::from_utf8_lossy(head.strip_prefix(b"<?xml")?.get(..200).unwrap_or(head))
-        .into_owned();
+    let start = String::from_utf8_lossy(head.strip_prefix(b"<?xml")?.get(..200).unwrap_or(head)).into_owned();
     let (declaration, _) = start.split_once("?>")?;
     declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1).map(str::to_owned)
 }
@@ -83,8 +81,7 @@ pub(super) struct Decoded<R> {
 impl<R: BufRead> Decoded<R> {
     pub(super) fn new(mut source: R, spelling: Spelling) -> Self {
         source.consume(spelling.mark);
-        let decoder = (spelling.encoding != UTF_8)
-            .then(|| spelling.encoding.new_decoder_without_bom_handling());
+        let decoder = (spelling.encoding != UTF_8).then(|| spelling.encoding.new_decoder_without_bom_handling());
         Self { source, decoder, buffer: Vec::new(), taken: 0, allowance: usize::MAX }
     }
 
@@ -97,8 +94,7 @@ impl<R: BufRead> Decoded<R> {
                 break;
             }
             self.buffer.resize(1 << 16, 0);
-            let (result, read, written) =
-                decoder.decode_to_utf8_without_replacement(stored, &mut self.buffer, false);
+            let (result, read, written) = decoder.decode_to_utf8_without_replacement(stored, &mut self.buffer, false);
             self.source.consume(read);
             self.buffer.truncate(written);
             self.taken = 0;

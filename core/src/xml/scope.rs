@@ -13,11 +13,7 @@ pub(crate) struct Scope<'a> {
 
 impl<'a> Scope<'a> {
     /// Calls `visit` with the element's declarations in force, and with its namespace.
-    pub(crate) fn within<T>(
-        &mut self,
-        element: &'a Element,
-        visit: impl FnOnce(&mut Self, &'a str) -> T,
-    ) -> T {
+    pub(crate) fn within<T>(&mut self, element: &'a Element, visit: impl FnOnce(&mut Self, &'a str) -> T) -> T {
         let declarations = element.attributes.iter().filter_map(|(name, namespace)| {
             let prefix = name.strip_prefix("xmlns:").or((name == "xmlns").then_some(""))?;
             Some((prefix, namespace.as_str()))

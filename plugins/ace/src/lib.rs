@@ -11,8 +11,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use digiprov_core::plugin::{
-    Answer, Description, Input, Outcome, Parameter, Plugin, Settings, Software, StartError,
-    Unchecked, Validator, Verdict,
+    Answer, Description, Input, Outcome, Parameter, Plugin, Settings, Software, StartError, Unchecked, Validator,
+    Verdict,
 };
 use digiprov_core::tool::{self, Chromium, Command, Confinement, Installation, Stage, Staged};
 use serde_json::json;
@@ -68,17 +68,12 @@ impl Plugin for Ace {
     fn start(settings: &Settings) -> Result<Self, StartError> {
         let timeout = settings.duration("timeout")?;
         let chromium = Chromium::find(settings)?;
-        let node = tool::find_program("node").ok_or_else(|| {
-            StartError::unavailable("Node.js is not installed", "run `sudo apt install nodejs npm`")
-        })?;
+        let node = tool::find_program("node")
+            .ok_or_else(|| StartError::unavailable("Node.js is not installed", "run `sudo apt install nodejs npm`"))?;
         if !installation().is_installed(settings.tools()) {
-            return Err(StartError::unavailable(
-                "Ace is not installed",
-                "run `digiprov tools install ace`",
-            ));
+            return Err(StartError::unavailable("Ace is not installed", "run `digiprov tools install ace`"));
         }
-        let launcher =
-            Launcher { node, installed: installation().folder(settings.tools()), chromium };
+        let launcher = Launcher { node, installed: installation().folder(settings.tools()), chromium };
         let stage = Stage::new(settings.scratch())?;
         let said = launcher.command(&stage, Duration::from_secs(120))?.arg("--version").run()?;
         let version = said.text().trim().to_owned();
@@ -112,8 +107,7 @@ impl Validator for Ace {
         }
         let report = Report::read(&stage.work().join("report/report.json"))?;
         let passed_over = spine.passed_over(report.subjects());
-        let verdict = Verdict::from_findings(report.findings(|url| spine.entry(url))?)
-            .with_findings(passed_over);
+        let verdict = Verdict::from_findings(report.findings(|url| spine.entry(url))?).with_findings(passed_over);
         let result = match verdict.outcome() {
             Outcome::Success => "No violations found",
             Outcome::Warning => "No violations in what was checked",

@@ -64,8 +64,7 @@ struct Rule {
 
 impl Report {
     pub(crate) fn read(path: &Path) -> Answer<Self> {
-        let file = File::open(path)
-            .map_err(|cause| Unchecked::no_verdict(format!("Ace left no report: {cause}")))?;
+        let file = File::open(path).map_err(|cause| Unchecked::no_verdict(format!("Ace left no report: {cause}")))?;
         serde_json::from_reader(BufReader::new(file.take(LARGEST)))
             .map_err(|cause| Unchecked::no_verdict(format!("Ace's report is unreadable: {cause}")))
     }

@@ -31,9 +31,7 @@ impl Container {
         container.check_protection(report)?;
         if let Some(options) = container.xml(APPLE_OPTIONS, report)? {
             for option in options.root().descendants() {
-                if option.attribute("name") == Some("fixed-layout")
-                    && option.text().trim() == "true"
-                {
+                if option.attribute("name") == Some("fixed-layout") && option.text().trim() == "true" {
                     let place = format!("{APPLE_OPTIONS}:{}", option.line());
                     report.add(Code::FixedLayout, &place, "Apple's display options fix the layout");
                 }
@@ -95,9 +93,9 @@ impl Container {
         if !self.is_legible(path, report) {
             return Ok(None);
         }
-        Ok(report.read(Code::ContentUnchecked, self.epub.bytes(path))?.map(|bytes| {
-            xml::decode(bytes.clone()).unwrap_or_else(|_| String::from_utf8_lossy(&bytes).into())
-        }))
+        Ok(report
+            .read(Code::ContentUnchecked, self.epub.bytes(path))?
+            .map(|bytes| xml::decode(bytes.clone()).unwrap_or_else(|_| String::from_utf8_lossy(&bytes).into())))
     }
 
     fn is_legible(&self, path: &str, report: &mut Report<'_>) -> bool {

@@ -13,8 +13,7 @@ use crate::report::Report;
 use crate::usage::{Face, Usage};
 use crate::{css, markup, navigation};
 
-const MARKUP: [&str; 7] =
-    [XHTML, SVG, NCX, SMIL, "text/html", "application/x-dtbook+xml", "text/x-oeb1-document"];
+const MARKUP: [&str; 7] = [XHTML, SVG, NCX, SMIL, "text/html", "application/x-dtbook+xml", "text/x-oeb1-document"];
 const STYLE: [&str; 2] = [CSS, "text/x-oeb1-css"];
 /// Font names are kept until the whole rendition has been read. These are its bytes for them.
 const FONT_NAME_BUDGET: usize = 1 << 20;
@@ -104,11 +103,7 @@ impl Source<'_, '_> {
                 }
             }
             _ if self.manifest.declares(target) => {}
-            _ => self.add(
-                Code::ResourceUndeclared,
-                line,
-                &format!("{target} is not in the manifest"),
-            ),
+            _ => self.add(Code::ResourceUndeclared, line, &format!("{target} is not in the manifest")),
         }
     }
 
@@ -122,8 +117,7 @@ impl Source<'_, '_> {
                 }
             }
         } else {
-            let why =
-                sources().find_map(|s| Some(format!("{s} {}", absence(&s, self.container)?.1)));
+            let why = sources().find_map(|s| Some(format!("{s} {}", absence(&s, self.container)?.1)));
             let why = why.as_deref().unwrap_or("it relies on an installed font");
             let message = format!("the font `{}` is not embedded: {why}", face.family);
             self.add(Code::FontNotEmbedded, line, &message);
@@ -174,8 +168,7 @@ impl Fonts {
         }
         for (list, place) in &self.used {
             if !list.iter().any(|family| self.defined.contains(family)) {
-                let message =
-                    format!("`{}` has no embedded face and no generic family", list.join(", "));
+                let message = format!("`{}` has no embedded face and no generic family", list.join(", "));
                 report.add(Code::FontWithoutFallback, place, message);
             }
         }

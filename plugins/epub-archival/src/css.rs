@@ -94,7 +94,8 @@ impl Scanner<'_> {
     }
 
     fn use_families(&mut self, value: &[Word], line: usize) {
-        let is_generic = |family: &[Word]| matches!(family, [Word::Name(name)] if GENERIC.split(' ').any(|generic| generic == name));
+        let is_generic =
+            |family: &[Word]| matches!(family, [Word::Name(name)] if GENERIC.split(' ').any(|generic| generic == name));
         let names = families(value);
         if !names.is_empty() && !value.split(|word| matches!(word, Word::Comma)).any(is_generic) {
             self.usage.families.push((line, names));

@@ -11,8 +11,7 @@ pub(crate) enum System {
 }
 
 impl System {
-    pub(crate) const ALL: [Self; 6] =
-        [Self::Isbn, Self::Issn, Self::Doi, Self::Uuid, Self::Urn, Self::Uri];
+    pub(crate) const ALL: [Self; 6] = [Self::Isbn, Self::Issn, Self::Doi, Self::Uuid, Self::Urn, Self::Uri];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
@@ -59,23 +58,16 @@ fn is_isbn(digits: &str) -> bool {
 /// The check of ISBN-10 and of ISSN, whose last digit may be X.
 fn passes_modulus_11(digits: &str, length: u32) -> bool {
     let weighted = digits.chars().zip((1..=length).rev());
-    let sum: Option<u32> = weighted
-        .map(|(c, weight)| {
-            Some(if (c, weight) == ('x', 1) { 10 } else { c.to_digit(10)? * weight })
-        })
-        .sum();
+    let sum: Option<u32> =
+        weighted.map(|(c, weight)| Some(if (c, weight) == ('x', 1) { 10 } else { c.to_digit(10)? * weight })).sum();
     digits.len() == length as usize && sum.is_some_and(|sum| sum % 11 == 0)
 }
 
 fn is_doi(text: &str) -> bool {
-    let resolvers =
-        ["https://doi.org/", "http://doi.org/", "https://dx.doi.org/", "http://dx.doi.org/"];
+    let resolvers = ["https://doi.org/", "http://doi.org/", "https://dx.doi.org/", "http://dx.doi.org/"];
     let doi = resolvers.iter().find_map(|resolver| text.strip_prefix(resolver)).unwrap_or(text);
     doi.strip_prefix("10.").and_then(|rest| rest.split_once('/')).is_some_and(|(prefix, suffix)| {
-        !suffix.is_empty()
-            && prefix
-                .split('.')
-                .all(|part| !part.is_empty() && part.bytes().all(|b| b.is_ascii_digit()))
+        !suffix.is_empty() && prefix.split('.').all(|part| !part.is_empty() && part.bytes().all(|b| b.is_ascii_digit()))
     })
 }
 

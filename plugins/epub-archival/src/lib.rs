@@ -22,8 +22,7 @@ use std::fs::File;
 use std::io::BufReader;
 
 use digiprov_core::plugin::{
-    Answer, Description, Input, Outcome, Parameter, Plugin, Settings, Software, StartError,
-    Validator, Verdict,
+    Answer, Description, Input, Outcome, Parameter, Plugin, Settings, Software, StartError, Validator, Verdict,
 };
 use digiprov_epub::{CONTAINER, Epub};
 
@@ -87,9 +86,7 @@ impl EpubArchival {
     /// Checks everything, and returns the version of each rendition that could be read.
     fn check(&self, file: File, report: &mut Report<'_>) -> Answer<Vec<String>> {
         let mut versions = Vec::new();
-        let Some(epub) =
-            report.read(Code::ContainerUnreadable, Epub::open(BufReader::new(file)))?
-        else {
+        let Some(epub) = report.read(Code::ContainerUnreadable, Epub::open(BufReader::new(file)))? else {
             return Ok(versions);
         };
         let mut container = Container::check(epub, report)?;

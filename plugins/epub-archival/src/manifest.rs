@@ -64,30 +64,18 @@ impl<'a> Manifest<'a> {
     }
 
     /// Judges the format of a resource that has no archivable fallback.
-    pub(crate) fn check_format(
-        &self,
-        target: &Target,
-        kind: &str,
-        place: &str,
-        report: &mut Report<'_>,
-    ) {
+    pub(crate) fn check_format(&self, target: &Target, kind: &str, place: &str, report: &mut Report<'_>) {
         if self.is_archivable(kind) {
             return;
         }
-        let code = if self.is_core(kind) {
-            Code::FormatNotArchivable
-        } else {
-            Code::ForeignWithoutFallback
-        };
-        let message =
-            format!("{target} is `{kind}`, which is not archivable, and has no fallback that is");
+        let code = if self.is_core(kind) { Code::FormatNotArchivable } else { Code::ForeignWithoutFallback };
+        let message = format!("{target} is `{kind}`, which is not archivable, and has no fallback that is");
         report.add(code, place, message);
     }
 
     fn is_core(&self, kind: &str) -> bool {
         media_type::is_core(kind)
-            || self.package.is_epub_2()
-                && media_type::CORE_IN_EPUB_2.contains(&media_type::essence(kind).as_str())
+            || self.package.is_epub_2() && media_type::CORE_IN_EPUB_2.contains(&media_type::essence(kind).as_str())
     }
 
     fn is_archivable(&self, kind: &str) -> bool {
@@ -103,9 +91,7 @@ pub(crate) fn absence(target: &Target, container: &Container) -> Option<(Code, &
     match target {
         Target::Data(_) => None,
         Target::Local(path) if container.has(path) => None,
-        Target::Local(_) | Target::Outside(_) => {
-            Some((Code::ResourceMissing, "is not in the container"))
-        }
+        Target::Local(_) | Target::Outside(_) => Some((Code::ResourceMissing, "is not in the container")),
         Target::Remote(_) => Some((Code::RemoteResource, "is remote")),
     }
 }

@@ -7,8 +7,7 @@ use crate::usage::{Face, Usage};
 
 const SVG: &str = "http://www.w3.org/2000/svg";
 /// The kinds of `link` that are loaded, not followed.
-const LOADED: [&str; 6] =
-    ["stylesheet", "icon", "preload", "modulepreload", "prefetch", "pronunciation"];
+const LOADED: [&str; 6] = ["stylesheet", "icon", "preload", "modulepreload", "prefetch", "pronunciation"];
 
 pub(crate) fn scan(document: &Document) -> Usage {
     let mut usage = Usage::default();

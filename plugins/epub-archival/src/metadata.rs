@@ -23,10 +23,7 @@ pub(crate) fn check(package: &Package, policy: &Policy, report: &mut Report<'_>)
         Some(id) if allowed.is_empty() || allowed.iter().any(|system| system.includes(id)) => {}
         Some(id) => {
             let names: Vec<_> = allowed.iter().map(|system| system.name()).collect();
-            add(
-                Code::IdentifierNotAllowed,
-                &format!("`{id}` is not a valid {}", names.join(" or ")),
-            );
+            add(Code::IdentifierNotAllowed, &format!("`{id}` is not a valid {}", names.join(" or ")));
         }
     }
 
@@ -36,10 +33,7 @@ pub(crate) fn check(package: &Package, policy: &Policy, report: &mut Report<'_>)
         add(Code::DateMissing, "there is neither dc:date nor dcterms:modified");
     }
     for date in dates.into_iter().filter(|date| !is_iso_8601(date)) {
-        add(
-            Code::DateMalformed,
-            &format!("`{date}` is not a date such as 2024 or 2024-02-29T12:00:00Z"),
-        );
+        add(Code::DateMalformed, &format!("`{date}` is not a date such as 2024 or 2024-02-29T12:00:00Z"));
     }
     if package.modified().is_none() && !package.is_epub_2() {
         add(Code::ModifiedMissing, "there is no dcterms:modified");

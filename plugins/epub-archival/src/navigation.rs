@@ -31,8 +31,7 @@ pub(crate) fn check(
     } else {
         (package.manifest.iter().find(|item| item.has("nav")), "navigation document")
     };
-    let Some(path) = item.and_then(|item| item.target.path()).filter(|path| container.has(path))
-    else {
+    let Some(path) = item.and_then(|item| item.target.path()).filter(|path| container.has(path)) else {
         report.add(Code::NavigationMissing, &package.path, format!("there is no {what}"));
         return Ok(());
     };
@@ -50,8 +49,7 @@ pub(crate) fn check(
     let linear = package.spine.items.iter().filter(|reference| reference.linear);
     for item in linear.filter_map(|reference| manifest.item(&reference.idref)) {
         if is_headed(item) && !reached.contains(&item.target) {
-            let message =
-                format!("the table of contents does not reach {}, which has headings", item.target);
+            let message = format!("the table of contents does not reach {}, which has headings", item.target);
             report.add(Code::NavigationIncomplete, path, message);
         }
     }

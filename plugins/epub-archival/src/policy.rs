@@ -54,16 +54,12 @@ fn list<T, C: FromIterator<T>>(
 }
 
 fn severity(pair: &str) -> Result<(Code, Option<Severity>), String> {
-    let (code, level) =
-        pair.split_once('=').ok_or_else(|| format!("`{pair}` is not of the form CODE=SEVERITY"))?;
+    let (code, level) = pair.split_once('=').ok_or_else(|| format!("`{pair}` is not of the form CODE=SEVERITY"))?;
     let codes: Vec<_> = Code::ALL.iter().map(|&code| (code.name(), code)).collect();
     let code = choose("code", &code.trim().to_ascii_uppercase(), &codes)?;
     let level = choose("severity", &level.trim().to_ascii_lowercase(), &LEVELS)?;
     if code.hides_others() && level < Some(Severity::Warning) {
-        return Err(format!(
-            "`{}` must be an error or a warning, or unread content would pass",
-            code.name()
-        ));
+        return Err(format!("`{}` must be an error or a warning, or unread content would pass", code.name()));
     }
     Ok((code, level))
 }
@@ -79,10 +75,9 @@ fn archivable(word: &str) -> Result<String, String> {
 }
 
 fn choose<T: Copy>(what: &str, word: &str, known: &[(&str, T)]) -> Result<T, String> {
-    known.iter().find(|(name, _)| *name == word).map(|&(_, value)| value).ok_or_else(|| {
-        format!(
-            "there is no {what} `{word}`; {}",
-            suggest(word, known.iter().map(|(name, _)| *name))
-        )
-    })
+    known
+        .iter()
+        .find(|(name, _)| *name == word)
+        .map(|&(_, value)| value)
+        .ok_or_else(|| format!("there is no {what} `{word}`; {}", suggest(word, known.iter().map(|(name, _)| *name))))
 }

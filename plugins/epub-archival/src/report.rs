@@ -58,9 +58,7 @@ impl<'a> Report<'a> {
     pub(crate) fn into_findings(self) -> impl Iterator<Item = Finding> {
         self.groups.into_iter().flat_map(|(code, Group { listed, unlisted })| {
             let last = listed.last().filter(|_| unlisted > 0);
-            let rest = last.map(|last| {
-                Finding::new(last.severity, code.name(), format!("and {unlisted} more"))
-            });
+            let rest = last.map(|last| Finding::new(last.severity, code.name(), format!("and {unlisted} more")));
             listed.into_iter().chain(rest)
         })
     }

@@ -35,11 +35,9 @@ pub(crate) fn report(jvms: &Jvms, input: &Input) -> Answer<Report> {
     if text::from_bytes(&finished.stderr).contains("\tat com.adobe.epubcheck.tool.") {
         return Err(fault(format!("EPUBCheck crashed: {}", finished.complaint())));
     }
-    let read =
-        |json: File| Report::read(BufReader::new(json.take(REPORT_LIMIT)), finished.code, &staged);
+    let read = |json: File| Report::read(BufReader::new(json.take(REPORT_LIMIT)), finished.code, &staged);
     let json = File::open(stage.work().join(REPORT));
-    let report =
-        json.map_or_else(|_| Err(Unchecked::no_verdict("EPUBCheck wrote no report")), read);
+    let report = json.map_or_else(|_| Err(Unchecked::no_verdict("EPUBCheck wrote no report")), read);
     report.map_err(|why| match finished.complaint() {
         said if said.is_empty() => why,
         said => fault(format!("{why}: {said}")),

@@ -8,8 +8,8 @@ mod container;
 mod report;
 
 use digiprov_core::plugin::{
-    Answer, Description, Input, Outcome, Plugin, Settings, Severity, Software, StartError,
-    Unchecked, Validator, Verdict,
+    Answer, Description, Input, Outcome, Plugin, Settings, Severity, Software, StartError, Unchecked, Validator,
+    Verdict,
 };
 use digiprov_core::tool::{Confinement, Installation, JavaTool, Jvms};
 

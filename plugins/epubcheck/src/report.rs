@@ -22,10 +22,8 @@ impl Report {
     /// A crash leaves a report with no errors, so the exit status, the counts and the messages
     /// must all agree.
     pub(crate) fn read(json: impl Read, status: i32, staged: &Staged) -> Answer<Self> {
-        let Json { checker, publication, messages } =
-            serde_json::from_reader(json).map_err(|why| {
-                Unchecked::no_verdict(format!("EPUBCheck's report is unreadable: {why}"))
-            })?;
+        let Json { checker, publication, messages } = serde_json::from_reader(json)
+            .map_err(|why| Unchecked::no_verdict(format!("EPUBCheck's report is unreadable: {why}")))?;
         let findings: Vec<_> = messages.iter().flat_map(|said| said.findings(staged)).collect();
         let failed = findings.iter().any(|finding| finding.severity == Severity::Error);
         let counted = checker.fatal > 0 || checker.errors > 0;
@@ -104,8 +102,7 @@ impl Message {
         let message = staged.unmask(&self.message);
         let finding = Finding::new(severity, &self.id, text::shorten(&message, 1000));
         let places = self.locations.iter().take(Self::MOST_LOCATIONS).filter_map(Location::place);
-        let mut findings: Vec<_> =
-            places.map(|place| finding.clone().at(staged.unmask(&place))).collect();
+        let mut findings: Vec<_> = places.map(|place| finding.clone().at(staged.unmask(&place))).collect();
         match findings.last_mut() {
             Some(last) if self.unlisted > 0 => {
                 last.message += &format!(" [and in {} more places]", self.unlisted);

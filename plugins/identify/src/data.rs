@@ -16,8 +16,7 @@ pub(crate) fn tar(source: &mut Source) -> Option<Found> {
         let sum = |bytes: &[u8]| bytes.iter().copied().map(u32::from).sum::<u32>();
         Some(field.contains(&0) && stated == sum(header) - sum(field) + sum(&[b' '; 8]))
     };
-    (head.has(257, b"ustar\0") || head.has(257, b"ustar  \0") || summed()?)
-        .then(|| Found::new(f::TAR, "tar header"))
+    (head.has(257, b"ustar\0") || head.has(257, b"ustar  \0") || summed()?).then(|| Found::new(f::TAR, "tar header"))
 }
 
 pub(crate) fn rar(source: &mut Source) -> Option<Found> {
@@ -48,9 +47,7 @@ pub(crate) fn sqlite(source: &mut Source) -> Option<Found> {
     let version = match head.get(68..72) {
         Some(b"GP10") => "1.0".to_owned(),
         Some(b"GP11") => "1.1".to_owned(),
-        Some(b"GPKG") => {
-            head.big(60, 4).map(|n| format!("{}.{}.{}", n / 10000, n / 100 % 100, n % 100))?
-        }
+        Some(b"GPKG") => head.big(60, 4).map(|n| format!("{}.{}.{}", n / 10000, n / 100 % 100, n % 100))?,
         _ => return Some(Found::new(f::SQLITE, "signature")),
     };
     Some(Found::new(f::GEOPACKAGE, "SQLite application identifier").version(Some(version)))

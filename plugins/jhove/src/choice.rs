@@ -61,12 +61,7 @@ fn by_format_and_name(input: &Input, empty: bool) -> Answer<(Module, Option<Find
 }
 
 /// What the file is, if the module would fail it merely for being that.
-fn unknown_variety(
-    module: Module,
-    input: &Input,
-    head: &[u8],
-    text: &str,
-) -> io::Result<Option<String>> {
+fn unknown_variety(module: Module, input: &Input, head: &[u8], text: &str) -> io::Result<Option<String>> {
     // What was said of another format's version is nothing to this module.
     let own = |format: &&Format| Module::for_mime(&format.mime) == Some(module);
     let version = input.format.as_ref().filter(own).and_then(|format| format.version.as_deref());
@@ -103,8 +98,7 @@ fn doctype(text: &str) -> Option<&str> {
         if let Some(declaration) = rest.strip_prefix("!doctype") {
             return Some(declaration.split_once('>')?.0);
         }
-        let end =
-            if rest.starts_with("!--") { "-->" } else { rest.starts_with('?').then_some(">")? };
+        let end = if rest.starts_with("!--") { "-->" } else { rest.starts_with('?').then_some(">")? };
         rest = rest.split_once(end)?.1;
     }
 }
@@ -112,8 +106,7 @@ fn doctype(text: &str) -> Option<&str> {
 fn is_html5(text: &str) -> bool {
     doctype(text).is_some_and(|declaration| {
         let mut words = declaration.split_whitespace();
-        words.next() == Some("html")
-            && (words.next().is_none() || declaration.contains("about:legacy-compat"))
+        words.next() == Some("html") && (words.next().is_none() || declaration.contains("about:legacy-compat"))
     })
 }
 

@@ -73,8 +73,7 @@ fn call(jvms: &Jvms, module: Module, files: &[&Input]) -> Answer<Vec<Answer<Repo
     };
     let written = File::open(stage.work().join(REPORT));
     let mut reports = written.map(|xml| report::read(BufReader::new(xml))).unwrap_or_default();
-    let report =
-        |file| reports.take(file).ok_or_else(|| Unchecked::no_verdict(file.unmask(&trouble)));
+    let report = |file| reports.take(file).ok_or_else(|| Unchecked::no_verdict(file.unmask(&trouble)));
     Ok(staged.iter().map(report).collect())
 }
 

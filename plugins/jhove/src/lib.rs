@@ -12,9 +12,7 @@ mod verdict;
 
 use std::slice;
 
-use digiprov_core::plugin::{
-    Answer, Description, Input, Plugin, Settings, Software, StartError, Validator, Verdict,
-};
+use digiprov_core::plugin::{Answer, Description, Input, Plugin, Settings, Software, StartError, Validator, Verdict};
 use digiprov_core::tool::{Confinement, Installation, JavaTool, Jvms};
 
 use choice::Choice;

@@ -40,9 +40,7 @@ impl Module {
     pub(crate) fn for_mime(mime: &str) -> Option<Self> {
         let mime = mime.to_ascii_lowercase();
         let listed = Self::ALL.into_iter().find(|module| module.mimes().contains(&mime.as_str()));
-        listed
-            .or(mime.ends_with("+xml").then_some(Self::Xml))
-            .or(mime.starts_with("text/").then_some(Self::Utf8))
+        listed.or(mime.ends_with("+xml").then_some(Self::Xml)).or(mime.starts_with("text/").then_some(Self::Utf8))
     }
 
     pub(crate) fn for_extension(extension: &str) -> Option<Self> {

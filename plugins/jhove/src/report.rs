@@ -124,8 +124,7 @@ fn finding(message: &BytesStart) -> Finding {
     };
     let (more, offset) = (attribute(message, "subMessage"), attribute(message, "offset"));
     let line = line_and_column(&more);
-    let ending =
-        if more.is_empty() || line.is_some() { String::new() } else { format!(": {more}") };
+    let ending = if more.is_empty() || line.is_some() { String::new() } else { format!(": {more}") };
     let mut finding = Finding::new(severity, attribute(message, "id"), ending);
     let offset = (!offset.is_empty()).then(|| format!("offset {offset}"));
     finding.place = line.filter(|line| !line.contains('-')).or(offset);

@@ -34,9 +34,8 @@ pub(crate) fn weigh(report: Report, choice: Choice) -> Answer<Verdict> {
         let said = report.findings.last().map(|last| format!(": {last}")).unwrap_or_default();
         return Err(Unchecked::no_verdict(format!("JHOVE's status is `{}`{said}", report.status)));
     };
-    let encrypted = (module == Module::Pdf && report.encrypted).then(|| {
-        Finding::warning("ENCRYPTED", "the PDF is encrypted, so its content was not checked")
-    });
+    let encrypted = (module == Module::Pdf && report.encrypted)
+        .then(|| Finding::warning("ENCRYPTED", "the PDF is encrypted, so its content was not checked"));
     let mut verdict = Verdict::new(outcome);
     let details = [
         ("format", report.format),
@@ -51,6 +50,5 @@ pub(crate) fn weigh(report: Report, choice: Choice) -> Answer<Verdict> {
 
 /// Whether XML-hul could not get at something that the document refers to.
 fn is_fetch(finding: &Finding) -> bool {
-    ["JHOVE-CORE-2", "XML-HUL-10"].contains(&finding.code.as_str())
-        || finding.message.contains("schema_reference.4:")
+    ["JHOVE-CORE-2", "XML-HUL-10"].contains(&finding.code.as_str()) || finding.message.contains("schema_reference.4:")
 }

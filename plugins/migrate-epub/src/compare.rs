@@ -29,26 +29,15 @@ pub(crate) struct Compared {
     pub(crate) identical: usize,
 }
 
-pub(crate) fn books(
-    source: &mut Book,
-    written: &Path,
-    changes: &Changes,
-    identifier: &str,
-) -> Result<Compared> {
+pub(crate) fn books(source: &mut Book, written: &Path, changes: &Changes, identifier: &str) -> Result<Compared> {
     let result = Book::open(written).map_err(|refusal| match refusal {
-        Refusal::Failure(why) => Refusal::Failure(Finding::error(
-            OUTPUT_DIFFERS,
-            format!("the new book is unreadable: {why}"),
-        )),
+        Refusal::Failure(why) => {
+            Refusal::Failure(Finding::error(OUTPUT_DIFFERS, format!("the new book is unreadable: {why}")))
+        }
         unchecked => unchecked,
     })?;
     same("identifier", digiprov_epub::CONTAINER, identifier, result.identifier())?;
-    same(
-        "number of renditions",
-        digiprov_epub::CONTAINER,
-        source.packages.len(),
-        result.packages.len(),
-    )?;
+    same("number of renditions", digiprov_epub::CONTAINER, source.packages.len(), result.packages.len())?;
     let renditions: Vec<_> = source.packages.iter().cloned().zip(result.packages.clone()).collect();
     let mut pair = Pair { source, result, changes, compared: Compared::default() };
     pair.entries()?;
@@ -70,10 +59,7 @@ impl Pair<'_> {
     /// Each entry holds the bytes of the source's, or those that were made and checked for it.
     fn entries(&mut self) -> Result<()> {
         for entry in self.source.epub.entries().to_vec() {
-            if entry.is_folder()
-                || entry.name == "mimetype"
-                || self.changes.removed.contains(&entry.name)
-            {
+            if entry.is_folder() || entry.name == "mimetype" || self.changes.removed.contains(&entry.name) {
                 continue;
             }
             let name = self.changes.name_of(&entry.name);
@@ -106,10 +92,7 @@ impl Pair<'_> {
             } else if is_style_sheet(&essence) {
                 let urls = |book: &mut Book| -> Result<_> {
                     let urls = Sheet::read(&Spelling::read_css(&book.epub.bytes(&path)?).0).urls;
-                    Ok(urls
-                        .iter()
-                        .filter_map(|url| href::entry(&path, &url.value))
-                        .collect::<Vec<_>>())
+                    Ok(urls.iter().filter_map(|url| href::entry(&path, &url.value)).collect::<Vec<_>>())
                 };
                 (urls(self.source)?, urls(&mut self.result)?)
             } else {
@@ -124,12 +107,7 @@ impl Pair<'_> {
                 names.sort_unstable();
                 names
             };
-            same(
-                "use of images",
-                &path,
-                sorted(old.collect()),
-                sorted(images(&self.result, &new).collect()),
-            )?;
+            same("use of images", &path, sorted(old.collect()), sorted(images(&self.result, &new).collect()))?;
         }
         Ok(())
     }
@@ -142,8 +120,7 @@ impl Pair<'_> {
 
         let mut contents = table_of_contents(self.source, old)?;
         for entry in &mut contents {
-            entry.target =
-                entry.target.as_deref().map(|name| self.changes.name_of(name).to_owned());
+            entry.target = entry.target.as_deref().map(|name| self.changes.name_of(name).to_owned());
         }
         self.compared.toc_entries += contents.len();
         same("table of contents", &new.path, contents, table_of_contents(&mut self.result, new)?)
@@ -192,8 +169,7 @@ fn mentions(document: &Document) -> Vec<String> {
         let values = element.attributes().iter().filter(|a| !prose.contains(&a.local_name()));
         let style = (element.name() == "style").then(|| element.text());
         for value in values.map(|attribute| attribute.value.as_str()).chain(style) {
-            let mut urls: Vec<_> =
-                Sheet::read(value).urls.into_iter().map(|url| url.value).collect();
+            let mut urls: Vec<_> = Sheet::read(value).urls.into_iter().map(|url| url.value).collect();
             if element.get("srcset") == Some(value) {
                 urls.extend(value.split([' ', ',']).map(str::to_owned));
             } else {

@@ -45,17 +45,14 @@ impl Sheet {
                     url(at + 1..at + end);
                 }
                 rest.len().min(end + 1)
-            } else if sheet.outline.ends_with("url(")
-                && !rest.trim_start().starts_with(['"', '\'', ')'])
-            {
+            } else if sheet.outline.ends_with("url(") && !rest.trim_start().starts_with(['"', '\'', ')']) {
                 let spelled = &rest[..until(rest, ')')];
                 let start = at + spelled.len() - spelled.trim_start().len();
                 url(start..start + spelled.trim().len());
                 spelled.len()
             } else {
                 match c {
-                    '(' => brackets
-                        .push(["url", "image-set"].iter().any(|f| sheet.outline.ends_with(f))),
+                    '(' => brackets.push(["url", "image-set"].iter().any(|f| sheet.outline.ends_with(f))),
                     ')' => _ = brackets.pop(),
                     _ => {}
                 }
@@ -74,13 +71,10 @@ impl Sheet {
         for piece in self.outline.split_inclusive(['{', '}', ';']) {
             if let Some(selectors) = piece.strip_suffix('{') {
                 in_rule = !selectors.trim_start().starts_with('@');
-                let rule =
-                    Rule { selectors, offset, properties: Vec::new(), conditional: depth > 0 };
+                let rule = Rule { selectors, offset, properties: Vec::new(), conditional: depth > 0 };
                 rules.extend(in_rule.then_some(rule));
                 depth += 1;
-            } else if let (true, Some(rule), Some((property, _))) =
-                (in_rule, rules.last_mut(), piece.split_once(':'))
-            {
+            } else if let (true, Some(rule), Some((property, _))) = (in_rule, rules.last_mut(), piece.split_once(':')) {
                 rule.properties.push(property.trim());
             }
             if piece.ends_with('}') {
@@ -108,8 +102,7 @@ fn unescape(mut text: &str) -> String {
     let mut plain = String::new();
     while let Some((before, rest)) = text.split_once('\\') {
         plain += before;
-        let (hex, after) =
-            rest.split_at(rest.bytes().take(6).take_while(u8::is_ascii_hexdigit).count());
+        let (hex, after) = rest.split_at(rest.bytes().take(6).take_while(u8::is_ascii_hexdigit).count());
         if let Ok(code) = u32::from_str_radix(hex, 16) {
             plain.extend(char::from_u32(code));
             text = after.strip_prefix(char::is_whitespace).unwrap_or(after);

@@ -99,8 +99,7 @@ impl<'b> Draft<'b> {
     pub(crate) fn remove_signatures(&mut self) {
         if self.source.epub.entry(SIGNATURES).is_some() {
             self.changes.removed.insert(SIGNATURES.to_owned());
-            let message =
-                "the signatures would be void in the new book, so only the source has them";
+            let message = "the signatures would be void in the new book, so only the source has them";
             self.note(SIGNATURES, Finding::warning(SIGNATURES_REMOVED, message));
         }
     }

@@ -13,8 +13,7 @@ use crate::finding::{FONT_DEOBFUSCATED, FONT_KEY, FONT_REOBFUSCATED, Refusal, Re
 use crate::markup::Edits;
 
 const IDPF_ALGORITHM: &str = "http://www.idpf.org/2008/embedding";
-const SIGNATURES: [&[u8]; 7] =
-    [b"\0\x01\0\0", b"OTTO", b"true", b"typ1", b"ttcf", b"wOFF", b"wOF2"];
+const SIGNATURES: [&[u8]; 7] = [b"\0\x01\0\0", b"OTTO", b"true", b"typ1", b"ttcf", b"wOFF", b"wOF2"];
 
 /// Obfuscates the fonts anew under `identifier`, or leaves them in the clear if there is none.
 pub(crate) fn rekey(draft: &mut Draft<'_>, identifier: Option<&str>) -> Result<()> {
@@ -64,8 +63,7 @@ pub(crate) fn in_the_clear(book: &mut Book, path: &str) -> Result<Vec<u8>> {
         }
         key.apply(&mut font);
     }
-    let message =
-        "it is listed as obfuscated, but the book's identifier does not make a font of it";
+    let message = "it is listed as obfuscated, but the book's identifier does not make a font of it";
     Err(Refusal::at(path, FONT_KEY, message))
 }
 

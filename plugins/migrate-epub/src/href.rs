@@ -6,14 +6,12 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use crate::markup::{Element, XHTML};
 
 /// What is left needs no further escape in XML, CSS or a `srcset`.
-const ESCAPED: &AsciiSet =
-    &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~').remove(b'/');
+const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~').remove(b'/');
 
 /// The URL of the entry `to`, as seen from the entry `from`.
 pub(crate) fn relative(from: &str, to: &str) -> String {
     let (mut from, mut to) = (from, to);
-    while let (Some((left, from_rest)), Some((right, to_rest))) =
-        (from.split_once('/'), to.split_once('/'))
+    while let (Some((left, from_rest)), Some((right, to_rest))) = (from.split_once('/'), to.split_once('/'))
         && left == right
     {
         (from, to) = (from_rest, to_rest);

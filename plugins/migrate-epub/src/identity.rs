@@ -47,10 +47,8 @@ impl GivenIdentifier {
         if *held == own {
             return Ok(());
         }
-        let message = format!(
-            "the identifier {} went to the migration of {holder}, and two books cannot share it",
-            self.value
-        );
+        let message =
+            format!("the identifier {} went to the migration of {holder}, and two books cannot share it", self.value);
         Err(Refusal::Failure(Finding::error(IDENTIFIER_IN_USE, message)))
     }
 }
@@ -69,8 +67,7 @@ pub(crate) fn renew(draft: &mut Draft<'_>, given: Option<&str>) -> Result<(Strin
         let unique = document.root().get("unique-identifier");
         let identifiers = || dublin_core(&document, "identifier");
         if identifiers().any(|identifier| identifier.text().trim() == first.1) {
-            let message =
-                format!("{} identifies the source, and a migration needs its own", first.1);
+            let message = format!("{} identifies the source, and a migration needs its own", first.1);
             return Err(Refusal::at(path, IDENTIFIER_IN_USE, message));
         }
         let Some(old) = identifiers().find(|e| unique.is_some() && e.get("id") == unique) else {
@@ -80,10 +77,8 @@ pub(crate) fn renew(draft: &mut Draft<'_>, given: Option<&str>) -> Result<(Strin
             }
         };
         let new = successors.entry(old.text().trim().to_owned()).or_insert_with(uuid);
-        let message = format!(
-            "{} became {new}, dated {now}; the old identifiers and dates describe its source",
-            old.label()
-        );
+        let message =
+            format!("{} became {new}, dated {now}; the old identifiers and dates describe its source", old.label());
         draft.note(path, Finding::info(IDENTIFIER_CHANGED, message));
         let edits = restamp(&document, old, new, &now);
         draft.put_document(&document.with(edits)?)?;
@@ -139,12 +134,7 @@ fn restamp(document: &Document, old: Element<'_>, new: &str, now: &str) -> Edits
 }
 
 /// A `meta` on a line of its own, about the element with the `id` in `refines`.
-pub(crate) fn meta(
-    metadata: Element<'_>,
-    refines: Option<&str>,
-    property: &str,
-    value: &str,
-) -> String {
+pub(crate) fn meta(metadata: Element<'_>, refines: Option<&str>, property: &str, value: &str) -> String {
     let refines = refines.map(|id| format!(" refines=\"#{}\"", escape(id))).unwrap_or_default();
     format!("\n    {}", tag(metadata, &format!("{refines} property=\"{property}\""), value))
 }

@@ -46,8 +46,7 @@ impl Targets {
 
     pub(crate) fn migrate(&self, draft: &mut Draft<'_>) -> Result<()> {
         for item in draft.source.packages.iter().flat_map(|package| &package.manifest) {
-            let present =
-                item.target.path().is_some_and(|p| draft.source.resources.contains_key(p));
+            let present = item.target.path().is_some_and(|p| draft.source.resources.contains_key(p));
             if !present && self.takes(&media_type::essence(&item.media_type)) {
                 let message = "it is not in the container, so it was not migrated";
                 let finding = Finding::warning(RESOURCE_ABSENT, message);
@@ -65,11 +64,7 @@ impl Targets {
 
 fn to_png(draft: &mut Draft<'_>, path: &str, media_type: &str) -> Result<()> {
     let refuse = |why: &dyn std::fmt::Display| {
-        Refusal::at(
-            path,
-            IMAGE_NOT_MIGRATED,
-            format!("this {media_type} cannot become a PNG: {why}"),
-        )
+        Refusal::at(path, IMAGE_NOT_MIGRATED, format!("this {media_type} cannot become a PNG: {why}"))
     };
     let original = draft.folder()?.join("original");
     draft.source.epub.copy(path, &mut File::create(&original)?)?;

@@ -23,8 +23,8 @@ use std::fs;
 use std::path::Path;
 
 use digiprov_core::plugin::{
-    Answer, Description, Input, Migration, Migrator, Output, Parameter, Plugin, Settings, Software,
-    StartError, Unchecked, Verdict,
+    Answer, Description, Input, Migration, Migrator, Output, Parameter, Plugin, Settings, Software, StartError,
+    Unchecked, Verdict,
 };
 
 use crate::book::Book;

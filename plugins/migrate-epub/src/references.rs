@@ -13,18 +13,8 @@ use crate::spelling::Spelling;
 use crate::{href, images};
 
 /// The local names of the attributes that hold one URL.
-const URL_ATTRIBUTES: [&str; 10] = [
-    "altimg",
-    "background",
-    "cite",
-    "data",
-    "data-epub2-longdesc",
-    "href",
-    "longdesc",
-    "poster",
-    "src",
-    "textref",
-];
+const URL_ATTRIBUTES: [&str; 10] =
+    ["altimg", "background", "cite", "data", "data-epub2-longdesc", "href", "longdesc", "poster", "src", "textref"];
 
 pub(crate) fn update(draft: &mut Draft<'_>) -> Result<()> {
     let renamed = Renamed(draft.changes.renamed.clone());
@@ -113,9 +103,7 @@ impl Renamed {
         match (of.name(), attribute.local_name()) {
             (_, name) if URL_ATTRIBUTES.contains(&name) => self.url(base, value),
             ("meta", "content") if names_an_item(of, value) => None,
-            ("param", "value") | ("meta", "content") | ("set" | "animate", "from" | "to") => {
-                self.url(base, value)
-            }
+            ("param", "value") | ("meta", "content") | ("set" | "animate", "from" | "to") => self.url(base, value),
             ("animate", "values") => {
                 let each = |url: &str| self.url(base, url).unwrap_or_else(|| url.to_owned());
                 Some(value.split(';').map(each).collect::<Vec<_>>().join(";"))
@@ -130,17 +118,17 @@ impl Renamed {
         let mut edits = Edits::default();
         let base = href::document_base(&document.path, document.root());
         for element in document.elements() {
-            let Some(base) = base.as_ref().and_then(|base| href::element_base(base, element))
-            else {
+            let Some(base) = base.as_ref().and_then(|base| href::element_base(base, element)) else {
                 continue;
             };
             for attribute in element.attributes() {
                 let Some(value) = self.in_attribute(&base, element, attribute) else { continue };
                 edits.set(element, &attribute.name, &value);
                 if matches!(attribute.local_name(), "href" | "src" | "data" | "srcset") {
-                    let types = element.attributes().iter().filter(|a| {
-                        a.name.ends_with("type") && a.value.to_lowercase().starts_with("image/")
-                    });
+                    let types = element
+                        .attributes()
+                        .iter()
+                        .filter(|a| a.name.ends_with("type") && a.value.to_lowercase().starts_with("image/"));
                     types.for_each(|label| edits.set(element, &label.name, images::PNG));
                 }
             }

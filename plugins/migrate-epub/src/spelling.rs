@@ -14,9 +14,9 @@ impl Spelling {
 
     pub(crate) fn read_xml(bytes: &[u8]) -> Result<(String, Self), String> {
         let head = String::from_utf8_lossy(bytes.get(..200).unwrap_or(bytes));
-        let label = head.strip_prefix("<?xml").and_then(|rest| {
-            rest.split_once("?>")?.0.split_once("encoding")?.1.split(['"', '\'']).nth(1)
-        });
+        let label = head
+            .strip_prefix("<?xml")
+            .and_then(|rest| rest.split_once("?>")?.0.split_once("encoding")?.1.split(['"', '\'']).nth(1));
         Self::read(bytes, label)
     }
 

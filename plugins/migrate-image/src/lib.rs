@@ -15,8 +15,8 @@ use std::num::NonZeroU32;
 use std::path::Path;
 
 use digiprov_core::plugin::{
-    Answer, Description, Finding, Input, Migration, Migrator, Output, Parameter, Plugin, Settings,
-    Software, StartError, Unchecked, Verdict,
+    Answer, Description, Finding, Input, Migration, Migrator, Output, Parameter, Plugin, Settings, Software,
+    StartError, Unchecked, Verdict,
 };
 
 use crate::finding::Refusal;

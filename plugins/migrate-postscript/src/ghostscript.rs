@@ -40,12 +40,7 @@ pub(crate) struct Marks {
 
 impl Ghostscript {
     /// Makes [`DISTILLED`]. A run that fails leaves one too, so only the findings tell.
-    pub(crate) fn distil(
-        &self,
-        tools: &Tools,
-        stage: &Stage,
-        findings: &mut Vec<Finding>,
-    ) -> Answer<()> {
+    pub(crate) fn distil(&self, tools: &Tools, stage: &Stage, findings: &mut Vec<Finding>) -> Answer<()> {
         let finished = Self::command(tools, stage, "pdfwrite")
             .arg(format!("-sDEFAULTPAPERSIZE={}", self.paper))
             .arg(format!("-dCompatibilityLevel={PDF_VERSION}"))
@@ -58,9 +53,10 @@ impl Ghostscript {
         if finished.code != 0 {
             // A lack of memory or disk is no fault of the file's.
             let is_own = |error: &&str| !["VMerror", "ioerror"].iter().any(|it| error.contains(it));
-            let error = after("Error: /").next().filter(is_own).ok_or_else(|| {
-                Unchecked::no_verdict(format!("Ghostscript failed: {}", finished.complaint()))
-            })?;
+            let error = after("Error: /")
+                .next()
+                .filter(is_own)
+                .ok_or_else(|| Unchecked::no_verdict(format!("Ghostscript failed: {}", finished.complaint())))?;
             findings.push(Finding::error("POSTSCRIPT-ERROR", text::shorten(error, 200)));
         } else if !said.lines().any(|line| line == program::END) {
             let why = "the program stopped before its end, or lacks some of its data";
@@ -115,9 +111,8 @@ impl Marks {
         /// Boxes are rounded outwards, from a raster.
         const SLACK: f64 = 2.0;
         let shown = self.shown.len();
-        let miscount = |whose, pages| {
-            Finding::error("PAGE-COUNT", format!("pages shown: {shown}; pages {whose}: {pages}"))
-        };
+        let miscount =
+            |whose, pages| Finding::error("PAGE-COUNT", format!("pages shown: {shown}; pages {whose}: {pages}"));
         let overruns = |(reach, size): (&Option<(f64, f64)>, &(f64, f64))| {
             reach.is_some_and(|reach| reach.0 > size.0 + SLACK || reach.1 > size.1 + SLACK)
         };
@@ -131,9 +126,7 @@ impl Marks {
             Some(miscount("in the PDF", pdf.pages))
         } else {
             let page = self.shown.iter().zip(&pdf.sizes).position(overruns)? + 1;
-            Some(
-                Finding::warning("CLIPPED", "it draws beyond the paper").at(format!("page {page}")),
-            )
+            Some(Finding::warning("CLIPPED", "it draws beyond the paper").at(format!("page {page}")))
         }
     }
 }

@@ -13,8 +13,8 @@ mod tools;
 use std::path::{Path, PathBuf};
 
 use digiprov_core::plugin::{
-    Answer, Description, Finding, Input, Migration, Migrator, Parameter, Plugin, Settings,
-    Severity, Software, StartError, Verdict,
+    Answer, Description, Finding, Input, Migration, Migrator, Parameter, Plugin, Settings, Severity, Software,
+    StartError, Verdict,
 };
 use digiprov_core::tool::Stage;
 
@@ -51,10 +51,7 @@ impl Plugin for MigratePostScript {
             .parameter(Parameter::choice("to", to, &["auto", "pdf", "svg"]))
             .parameter(Parameter::choice("missing-fonts", fonts, &["fail", "substitute"]))
             .parameter(Parameter::choice("paper", paper, &["a4", "letter"]))
-            .parameter(
-                Parameter::text("timeout", "The time limit for one run of a tool")
-                    .with_default("5m"),
-            )
+            .parameter(Parameter::text("timeout", "The time limit for one run of a tool").with_default("5m"))
     }
 
     fn start(settings: &Settings) -> Result<Self, StartError> {
@@ -111,8 +108,7 @@ impl MigratePostScript {
         stage: &'a Stage,
         findings: &mut Vec<Finding>,
     ) -> Answer<Option<Distilled<'a>>> {
-        let is_sound =
-            |findings: &[Finding]| findings.iter().all(|it| it.severity < Severity::Error);
+        let is_sound = |findings: &[Finding]| findings.iter().all(|it| it.severity < Severity::Error);
         let program = Program::stage(file, stage, findings)?;
         if is_sound(findings) {
             self.ghostscript.distil(&self.tools, stage, findings)?;

@@ -57,9 +57,8 @@ impl<'a> Distilled<'a> {
     /// Looks in every object and stream, since `pdfimages` misses patterns and bitmap fonts.
     fn has_images(&self) -> Answer<bool> {
         self.tools.qpdf.run(self.stage, &["--qdf", DISTILLED, "plain.pdf"])?;
-        let is_image = |line: &str| {
-            line.trim() == "/Subtype /Image" || line.split_whitespace().next_back() == Some("BI")
-        };
+        let is_image =
+            |line: &str| line.trim() == "/Subtype /Image" || line.split_whitespace().next_back() == Some("BI");
         Ok(lines::any(&self.stage.work().join("plain.pdf"), is_image)?)
     }
 
@@ -71,11 +70,7 @@ impl<'a> Distilled<'a> {
         // This check also succeeds on a file that is not linearised.
         let checked = qpdf.run(self.stage, &["--check-linearization", NAME])?;
         let info = pdfinfo.run(self.stage, &[NAME])?;
-        let wanted = [
-            ("PDF version:", PDF_VERSION),
-            ("Encrypted:", "no"),
-            ("Pages:", &self.pages.to_string()),
-        ];
+        let wanted = [("PDF version:", PDF_VERSION), ("Encrypted:", "no"), ("Pages:", &self.pages.to_string())];
         if checked.contains("no linearization errors")
             && wanted.iter().all(|&(name, value)| field(&info, name) == Some(value))
         {

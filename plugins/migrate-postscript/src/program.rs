@@ -30,11 +30,7 @@ pub(crate) struct Program {
 
 impl Program {
     /// Puts the program on the stage, and notes any sign that it is not whole.
-    pub(crate) fn stage(
-        file: &Path,
-        stage: &Stage,
-        findings: &mut Vec<Finding>,
-    ) -> io::Result<Self> {
+    pub(crate) fn stage(file: &Path, stage: &Stage, findings: &mut Vec<Finding>) -> io::Result<Self> {
         let path = stage.inputs().join(NAME);
         let (mut source, mut staged) = (File::open(file)?, File::create_new(&path)?);
         let (start, length) = section(&mut source)?;

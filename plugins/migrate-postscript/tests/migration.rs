@@ -4,9 +4,7 @@
 use std::fs;
 use std::process::Command;
 
-use digiprov_core::plugin::{
-    Answer, Format, Input, Migration, Migrator, Outcome, Trial, Unchecked, Validator,
-};
+use digiprov_core::plugin::{Answer, Format, Input, Migration, Migrator, Outcome, Trial, Unchecked, Validator};
 use digiprov_jhove::Jhove;
 use digiprov_migrate_postscript::MigratePostScript;
 
@@ -129,11 +127,7 @@ fn what_ghostscript_lets_pass_fails() {
         (document(1, &format!("{page} {SQUARE}")), "PAGE-NOT-SHOWN"),
     ] {
         let migration = migrate(&step, &content);
-        assert_eq!(
-            (codes(&migration).pop(), formats(&migration)),
-            (Some(code), vec![]),
-            "{content}"
-        );
+        assert_eq!((codes(&migration).pop(), formats(&migration)), (Some(code), vec![]), "{content}");
         assert_eq!(migration.verdict.outcome(), Outcome::Failure);
     }
     assert_eq!(codes(&migrate(&step, &with_preview(&eps(SQUARE))[..70])), ["TRUNCATED"]);

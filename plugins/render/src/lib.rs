@@ -13,8 +13,8 @@ use std::env::consts;
 use std::path::Path;
 
 use digiprov_core::plugin::{
-    Answer, Description, Fields, Finding, Input, Outcome, Parameter, Plugin, Renderer, Rendering,
-    Settings, Software, StartError, Unchecked, Verdict,
+    Answer, Description, Fields, Finding, Input, Outcome, Parameter, Plugin, Renderer, Rendering, Settings, Software,
+    StartError, Unchecked, Verdict,
 };
 use digiprov_core::tool::{Chromium, Confinement};
 
@@ -43,9 +43,7 @@ enum Kind {
 impl Kind {
     /// By the identified format, and failing that by the name.
     fn of(input: &Input) -> Option<Self> {
-        let by = |epub, pdf| {
-            input.matches(epub).then_some(Self::Epub).or(input.matches(pdf).then_some(Self::Pdf))
-        };
+        let by = |epub, pdf| input.matches(epub).then_some(Self::Epub).or(input.matches(pdf).then_some(Self::Pdf));
         EPUB.into_iter().zip(PDF).find_map(|(epub, pdf)| by(epub, pdf))
     }
 }
@@ -63,10 +61,9 @@ impl Plugin for Render {
         let (keep, timeout) = (settings.parse("keep")?, settings.duration("timeout")?);
         match (Browsers::new(settings, timeout), Poppler::find(settings, timeout)) {
             (Err(error @ StartError::Option { .. }), _) => Err(error),
-            (Err(browser), Err(poppler)) => Err(StartError::unavailable(
-                format!("for EPUB, {browser}"),
-                format!("for PDF, {poppler}"),
-            )),
+            (Err(browser), Err(poppler)) => {
+                Err(StartError::unavailable(format!("for EPUB, {browser}"), format!("for PDF, {poppler}")))
+            }
             (browsers, poppler) => Ok(Self { browsers, poppler, keep }),
         }
     }
@@ -81,8 +78,7 @@ impl Plugin for Render {
 
 impl Renderer for Render {
     fn render(&self, input: &Input, scratch: &Path) -> Answer<Rendering> {
-        let kind =
-            Kind::of(input).ok_or_else(|| Unchecked::not_applicable("not an EPUB or PDF"))?;
+        let kind = Kind::of(input).ok_or_else(|| Unchecked::not_applicable("not an EPUB or PDF"))?;
         let viewer: &dyn Viewer = match kind {
             Kind::Epub => self.browsers.as_ref().map_err(Clone::clone)?,
             Kind::Pdf => self.poppler.as_ref().map_err(Clone::clone)?,
@@ -107,8 +103,7 @@ impl Renderer for Render {
             Outcome::Warning => "Rendered with warnings",
             _ => "Not rendered correctly",
         };
-        let system =
-            Fields::default().with("system", consts::OS).with("architecture", consts::ARCH);
+        let system = Fields::default().with("system", consts::OS).with("architecture", consts::ARCH);
         let mut rendering = Rendering::new(verdict.with_detail("result", result), system);
         rendering.environment.extend(viewer.environment().iter());
         rendering.pages = album.into_kept();
@@ -128,9 +123,7 @@ fn compared(verdict: Verdict, source: Answer<View>, view: &View) -> Verdict {
             let why = source.findings.first().map(ToString::to_string).unwrap_or_default();
             ("not compared", vec![Finding::warning("NOT-COMPARED", not_compared(&why))])
         }
-        Err(Unchecked::NotApplicable(why)) => {
-            ("not compared", vec![Finding::info("NOT-COMPARED", not_compared(&why))])
-        }
+        Err(Unchecked::NotApplicable(why)) => ("not compared", vec![Finding::info("NOT-COMPARED", not_compared(&why))]),
         Err(why) => ("not compared", vec![Finding::warning("NOT-COMPARED", not_compared(&why))]),
     };
     let mut judged = Verdict::from_findings(verdict.findings.into_iter().chain(findings));

@@ -30,10 +30,8 @@ pub(crate) struct Poppler {
 
 impl Poppler {
     pub(crate) fn find(settings: &Settings, timeout: Duration) -> Result<Self, StartError> {
-        let missing =
-            |cause| StartError::unavailable(cause, "run `sudo apt install poppler-utils`");
-        let find =
-            |name| tool::find_program(name).ok_or_else(|| missing("Poppler is not installed"));
+        let missing = |cause| StartError::unavailable(cause, "run `sudo apt install poppler-utils`");
+        let find = |name| tool::find_program(name).ok_or_else(|| missing("Poppler is not installed"));
         let (pdfinfo, pdftoppm) = (find("pdfinfo")?, find("pdftoppm")?);
         let scratch = settings.scratch().to_owned();
         let stage = Stage::new(&scratch)?;
@@ -50,13 +48,9 @@ impl Poppler {
 
     /// Runs a command in what is left of the file's time.
     fn run(&self, command: Command, started: Instant) -> Result<Finished, ToolError> {
-        command.timeout(self.timeout.saturating_sub(started.elapsed())).run().map_err(|error| {
-            match error {
-                ToolError::TimedOut { program, .. } => {
-                    ToolError::TimedOut { program, limit: self.timeout }
-                }
-                other => other,
-            }
+        command.timeout(self.timeout.saturating_sub(started.elapsed())).run().map_err(|error| match error {
+            ToolError::TimedOut { program, .. } => ToolError::TimedOut { program, limit: self.timeout },
+            other => other,
         })
     }
 }
@@ -72,9 +66,9 @@ impl Viewer for Poppler {
             return Ok(View::refused(Finding::error(code, said)));
         }
         let page_count = field(&info, "Pages:").and_then(|count| count.parse::<usize>().ok());
-        let page_count = page_count.filter(|&count| count > 0).ok_or_else(|| {
-            Unchecked::no_verdict(format!("pdfinfo found no pages: {}", info.complaint()))
-        })?;
+        let page_count = page_count
+            .filter(|&count| count > 0)
+            .ok_or_else(|| Unchecked::no_verdict(format!("pdfinfo found no pages: {}", info.complaint())))?;
         let mut findings = Vec::new();
         if field(&info, "Encrypted:").as_deref() != Some("no") {
             let message = "the file is encrypted, though it opens without a password";

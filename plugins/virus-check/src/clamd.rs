@@ -217,8 +217,7 @@ impl Scanner for Clamd {
             answer.unwrap_or_else(|error| Some(Note::error(format!("clamd failed: {error}"))))
         };
         let scan = |file| File::open(file).and_then(|file| self.endpoint.scan(file, self.time));
-        let mut answers: Vec<_> =
-            files.iter().map(|file| Vec::from_iter(or_error(scan(file)))).collect();
+        let mut answers: Vec<_> = files.iter().map(|file| Vec::from_iter(or_error(scan(file)))).collect();
         // The probes are also the batch's known samples: clamd may have changed since the start.
         if let Some(doubt) = self.doubt.clone().or_else(|| or_error(self.probe(self.time))) {
             reply::distrust(&mut answers, &doubt);

@@ -35,14 +35,12 @@ impl Clamscan {
         };
         let given = settings.path("program").map(Path::to_owned);
         let program = given.or_else(|| tool::find_program("clamscan"));
-        let program =
-            program.ok_or_else(|| StartError::unavailable("clamscan is not installed", INSTALL))?;
+        let program = program.ok_or_else(|| StartError::unavailable("clamscan is not installed", INSTALL))?;
         let stage = Stage::new(settings.scratch())?;
         let ask = Command::new(&program, &stage).arg("--version").timeout(Duration::from_secs(60));
         let answer = ask.run().map_err(|error| StartError::unavailable(error, INSTALL))?;
         let text = answer.text();
-        let Some(engine) = text.trim().strip_prefix("ClamAV ").and_then(|v| v.split('/').next())
-        else {
+        let Some(engine) = text.trim().strip_prefix("ClamAV ").and_then(|v| v.split('/').next()) else {
             let cause = format!("clamscan did not give its version: {}", answer.complaint());
             return Err(StartError::unavailable(cause, INSTALL));
         };
@@ -133,8 +131,7 @@ impl Scanner for Clamscan {
     }
 
     fn scan(&self, files: &[&Path], stage: &Stage) -> Vec<Vec<Note>> {
-        let failed =
-            |error: Box<dyn Error>| vec![vec![Note::error(error.to_string())]; files.len()];
+        let failed = |error: Box<dyn Error>| vec![vec![Note::error(error.to_string())]; files.len()];
         self.run(files, stage).unwrap_or_else(failed)
     }
 }

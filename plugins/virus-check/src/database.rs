@@ -20,12 +20,11 @@ const USUAL_FOLDERS: &[&str] = &[
 const BUNDLES: &[&str] = &["cvd", "cld", "cud"];
 const BUNDLE_HEADER: u64 = 512;
 const SIGNATURES: &[&str] = &[
-    "cbc", "cdb", "db", "hdb", "hdu", "hsb", "hsu", "idb", "imp", "ldb", "ldu", "mdb", "mdu",
-    "msb", "msu", "ndb", "ndu", "pdb", "gdb", "rmd", "sdb", "yar", "yara", "zmd",
+    "cbc", "cdb", "db", "hdb", "hdu", "hsb", "hsu", "idb", "imp", "ldb", "ldu", "mdb", "mdu", "msb", "msu", "ndb",
+    "ndu", "pdb", "gdb", "rmd", "sdb", "yar", "yara", "zmd",
 ];
 /// Extensions of files that change results but find nothing themselves.
-const ADJUSTMENTS: &[&str] =
-    &["cat", "cfg", "crb", "fp", "ftm", "ign", "ign2", "pwdb", "sfp", "wdb"];
+const ADJUSTMENTS: &[&str] = &["cat", "cfg", "crb", "fp", "ftm", "ign", "ign2", "pwdb", "sfp", "wdb"];
 
 pub(crate) struct Database {
     pub(crate) path: PathBuf,
@@ -38,9 +37,8 @@ pub(crate) struct Database {
 impl Database {
     pub(crate) fn find(given: Option<&Path>) -> Result<Self, StartError> {
         let found = match given {
-            Some(path) => Self::at(path).map_err(|error| {
-                StartError::option("database", format!("{}: {error}", path.display()))
-            })?,
+            Some(path) => Self::at(path)
+                .map_err(|error| StartError::option("database", format!("{}: {error}", path.display())))?,
             None => USUAL_FOLDERS.iter().find_map(|folder| Self::at(Path::new(folder)).ok()?),
         };
         found.ok_or_else(|| {

@@ -16,8 +16,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use digiprov_core::plugin::{
-    Answer, Description, EventType, Input, Parameter, Plugin, Settings, Software, StartError,
-    Unchecked, Validator, Verdict,
+    Answer, Description, EventType, Input, Parameter, Plugin, Settings, Software, StartError, Unchecked, Validator,
+    Verdict,
 };
 use digiprov_core::tool::Stage;
 
@@ -68,8 +68,7 @@ impl Plugin for VirusCheck {
             Parameter::path("database", "The signatures for clamscan: a folder or a file"),
             Parameter::path("program", "The clamscan to run, if not the one on PATH"),
         ];
-        let description = Description::new("virus-check", "Scans files with ClamAV")
-            .event_type(EventType::VirusCheck);
+        let description = Description::new("virus-check", "Scans files with ClamAV").event_type(EventType::VirusCheck);
         options.into_iter().chain(Limits::parameters()).fold(description, Description::parameter)
     }
 

@@ -27,10 +27,8 @@ impl Limits {
         [
             Parameter::text("timeout", "The time for one file").with_default("10m"),
             Parameter::text("max-size", "The largest file or member to scan").with_default("2GiB"),
-            Parameter::text("max-expansion", "The most to unpack from one file")
-                .with_default("8GiB"),
-            Parameter::text("max-entries", "The most members to unpack from one file")
-                .with_default("100000"),
+            Parameter::text("max-expansion", "The most to unpack from one file").with_default("8GiB"),
+            Parameter::text("max-entries", "The most members to unpack from one file").with_default("100000"),
         ]
     }
 

@@ -3,8 +3,7 @@
 use std::path::PathBuf;
 
 use super::{
-    CONTRACT, PLAN, SIGN, codes, conforms, ffmpeg, full_lab, lab, pack, pack_bit_level, work_on,
-    write_records,
+    CONTRACT, PLAN, SIGN, codes, conforms, ffmpeg, full_lab, lab, pack, pack_bit_level, work_on, write_records,
 };
 use crate::lab::{BUILT_IN, Lab, Ran};
 
@@ -71,10 +70,7 @@ fn other_images_and_containers_are_read_too() {
     lab.shell("mkdir sip; tar -xf sip.tar -C sip");
     has(&lab, "sip", &["qualityLayers>1<", ">video/x-ffv<", ">audio/L24<", "research-data"]);
     let mets = lab.read("sip/mets.xml");
-    assert_eq!(
-        [">32</mix:imageWidth", ">24</mix:imageHeight"].map(|own| mets.matches(own).count()),
-        [3; 2]
-    );
+    assert_eq!([">32</mix:imageWidth", ">24</mix:imageHeight"].map(|own| mets.matches(own).count()), [3; 2]);
 }
 
 #[test]
@@ -131,15 +127,9 @@ fn bit_level_files_have_their_use_and_events() {
     conforms(&lab, "bits");
     let mets = lab.read("bits/mets.xml");
     let marked = ["no-file-format-validation", "ignore-validation-errors"];
-    assert_eq!(
-        marked.map(|usage| mets.matches(&format!("USE=\"fi-dpres-{usage}")).count()),
-        [2, 1]
-    );
+    assert_eq!(marked.map(|usage| mets.matches(&format!("USE=\"fi-dpres-{usage}")).count()), [2, 1]);
     lab.run(&format!("disseminate bits -o dip --originals --creator Library {SIGN}")).exits(0);
-    assert_eq!(
-        Vec::from_iter(codes(&lab.run("check dip --json").json()["packages"][0])),
-        ["FI-DIP-CREATOR"]
-    );
+    assert_eq!(Vec::from_iter(codes(&lab.run("check dip --json").json()["packages"][0])), ["FI-DIP-CREATOR"]);
 }
 
 #[test]

@@ -34,17 +34,9 @@ fn full_lab() -> Lab {
     for name in ["lighthouse.epub", "tide-table.pdf", "beacon.gif"] {
         lab.copy(example(name), format!("in/{name}"));
     }
-    let stills = [
-        "rgba in/clear.png",
-        "pal8 in/palette.png",
-        "yuvj420p in/photo.jpg",
-        "rgb48le in/scan.tif",
-    ];
+    let stills = ["rgba in/clear.png", "pal8 in/palette.png", "yuvj420p in/photo.jpg", "rgb48le in/scan.tif"];
     let stills = stills.map(|output| format!("-map 0 -frames:v 1 -pix_fmt {output}")).join(" ");
-    ffmpeg(
-        &lab,
-        &format!("{stills} -map 1 in/tone.wav -map 0 -map 1 -pix_fmt yuv420p in/clip.mp4"),
-    );
+    ffmpeg(&lab, &format!("{stills} -map 1 in/tone.wav -map 0 -map 1 -pix_fmt yuv420p in/clip.mp4"));
     lab
 }
 
@@ -55,8 +47,7 @@ fn ffmpeg(lab: &Lab, outputs: &str) {
 
 fn pack(lab: &Lab, arguments: &str) -> Ran {
     let terms = format!("--creator Library --contract-id {CONTRACT} {SIGN}");
-    let profile =
-        if arguments.contains("--profile") { "" } else { "--profile fi-cultural-heritage" };
+    let profile = if arguments.contains("--profile") { "" } else { "--profile fi-cultural-heritage" };
     lab.run(&format!("pack {arguments} {profile} {terms}"))
 }
 
@@ -103,6 +94,5 @@ fn pack_bit_level(lab: &Lab) {
     ffmpeg(lab, "-map 0 -frames:v 1 native/old.bmp");
     let uses = "--use notes.rtf=no-file-format-validation --normalised notes.rtf=notes.txt \
                 --use torn.txt=ignore-validation-errors --normalised torn.txt=notes.txt";
-    pack(lab, &format!("native -o bits {uses} --step migrate-image --skip jhove,epubcheck"))
-        .exits(0);
+    pack(lab, &format!("native -o bits {uses} --step migrate-image --skip jhove,epubcheck")).exits(0);
 }

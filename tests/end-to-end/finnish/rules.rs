@@ -49,8 +49,7 @@ macro_rules! added {
     };
 }
 
-const LINKED: (&str, &str) =
-    (r#"DMDID="description" ADMID=""#, r#"DMDID="description" ADMID="added "#);
+const LINKED: (&str, &str) = (r#"DMDID="description" ADMID=""#, r#"DMDID="description" ADMID="added "#);
 const DIP: (&str, &str) = (r#""submission""#, r#""dissemination""#);
 const SERVICE: (&str, &str) =
     ("<mets:name>Library…<mets:name>digiprov…<", "<mets:name>CSC - IT Center for Science Ltd.<");

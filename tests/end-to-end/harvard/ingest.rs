@@ -7,8 +7,7 @@ use crate::lab::{Lab, Ran};
 use crate::servers::{PASSWORD, Server};
 
 /// One black pixel.
-const BILEVEL: &[u8] =
-    b"GIF89a\x01\0\x01\0\x80\0\0\0\0\0\xff\xff\xff,\0\0\0\0\x01\0\x01\0\0\x02\x02D\x01\0;";
+const BILEVEL: &[u8] = b"GIF89a\x01\0\x01\0\x80\0\0\0\0\0\xff\xff\xff,\0\0\0\0\x01\0\x01\0\0\x02\x02D\x01\0;";
 
 /// The headers and the body of a message, as Python's parser reads them.
 fn mail(lab: &Lab, file: &str) -> String {
@@ -26,23 +25,17 @@ fn an_issue_goes_from_pack_through_submit_to_ingest() {
     let (lab, server) = (with_issue(), Server::ftp(""));
     lab.write("in/tides/dot.gif", BILEVEL);
     lab.write("in/tides/heights.csv", "hour,height\n1,2\n");
-    lab.write(
-        "in/tides/scan.eps",
-        DRAWING.replace("1 1 5 5 rectfill", "1 1 8 [1 0 0 1 0 0] <40> image"),
-    );
+    lab.write("in/tides/scan.eps", DRAWING.replace("1 1 5 5 rectfill", "1 1 8 [1 0 0 1 0 0] <40> image"));
     lab.shell("gs -q -dEPSCrop -sDEVICE=jpeg -o in/tides/photo.jpg in/tides/drawing.eps");
     lab.run(&format!("{PACK} -o {ARCHIVE}")).exits(0);
-    let mut submit =
-        lab.command(&format!("submit {ARCHIVE} ftp://ftp@127.0.0.1:{}/in/", server.port));
+    let mut submit = lab.command(&format!("submit {ARCHIVE} ftp://ftp@127.0.0.1:{}/in/", server.port));
     Ran::of(submit.env("DIGIPROV_PASSWORD", PASSWORD)).exits(0);
     let arrived = server.path("root/in").join(ARCHIVE);
     let ingest = format!("ingest '{}' -o aip {}", arrived.display(), lab.virus_database());
     lab.run(&format!("{ingest} --mail-to desk@example.org")).exits(0);
 
     let mets = lab.mets("aip");
-    for file in
-        ["../cover.gif.tif", "dot.gif.tif", "photo.jpg.tif", "scan.eps.pdf", "drawing.eps.svg"]
-    {
+    for file in ["../cover.gif.tif", "dot.gif.tif", "photo.jpg.tif", "scan.eps.pdf", "drawing.eps.svg"] {
         let href = format!("derivatives/{ITEM}/{file}").replace("10.1000-186/../", "");
         let [event] = mets.events_of(&href, "jhove")[..] else { panic!("{href}") };
         let result = if file.ends_with("svg") { "Well-Formed" } else { "Well-Formed and valid" };
@@ -66,9 +59,7 @@ fn an_issue_goes_from_pack_through_submit_to_ingest() {
     lab.run("check aip").exits(0).says("iso-22424");
 
     let message = mail(&lab, "aip.confirmation.eml");
-    for part in
-        ["To: desk@example.org", "Date: ", "Submission accepted", &mets.objid, "heights.csv"]
-    {
+    for part in ["To: desk@example.org", "Date: ", "Submission accepted", &mets.objid, "heights.csv"] {
         assert!(message.contains(part), "{message}");
     }
 }
@@ -117,7 +108,6 @@ fn the_aip_passes_the_independent_check() {
     let lab = with_issue();
     lab.write("in/heights.csv", "hour,height\n1,2\n");
     lab.run(&format!("{PACK} -o {ARCHIVE}")).exits(0);
-    lab.run(&format!("ingest {ARCHIVE} -o aip --skip virus-check,jhove --creator Archive"))
-        .exits(0);
+    lab.run(&format!("ingest {ARCHIVE} -o aip --skip virus-check,jhove --creator Archive")).exits(0);
     lab.oracle("check_package.py", &["aip"]).exits(0);
 }

@@ -13,10 +13,7 @@ fn an_issue_is_laid_out_and_spelt_as_the_specification_has_it() {
     lab.run(&format!("verify {ARCHIVE}")).exits(0).says("8 files intact");
 
     lab.shell(&format!("tar xzf {ARCHIVE}"));
-    assert_eq!(
-        lab.names(ISSUE),
-        ["10.1000-186", "cover.gif", "issue-md.xml", "issue.xml", "letter"]
-    );
+    assert_eq!(lab.names(ISSUE), ["10.1000-186", "cover.gif", "issue-md.xml", "issue.xml", "letter"]);
     assert_eq!(lab.names(&format!("{ISSUE}/letter")), ["item-md.xml", "item.pdf"]);
     let item = lab.read(format!("{ITEM}/item-md.xml"));
     let md5 = lab.shell("md5sum in/tides/item.xml").out;
@@ -33,8 +30,7 @@ fn an_issue_is_laid_out_and_spelt_as_the_specification_has_it() {
     }
     let issue = lab.read(format!("{ISSUE}/issue-md.xml"));
     let issue = roxmltree::Document::parse(&issue).unwrap();
-    let places =
-        issue.descendants().filter_map(|it| it.attribute("ORDER").or(it.attribute("ORDERLABEL")));
+    let places = issue.descendants().filter_map(|it| it.attribute("ORDER").or(it.attribute("ORDERLABEL")));
     assert_eq!(places.collect::<Vec<_>>(), ["1", "3", "2", "1"]);
 }
 

@@ -61,10 +61,7 @@ const BREACHES: &[(&str, &str)] = &[
     ("TIFF-COMPRESSION", "put figure.tif <$LAB/lzw.tif"),
     ("TIFF-COMPRESSION", "put figure.tif <$LAB/bilevel.tif"),
     ("PDF-VERSION", "qpdf --linearize --object-streams=generate item.pdf - | put item.pdf"),
-    (
-        "PDF-ENCRYPTED",
-        "qpdf --linearize --allow-weak-crypto --encrypt '' a 128 -- item.pdf - | put item.pdf",
-    ),
+    ("PDF-ENCRYPTED", "qpdf --linearize --allow-weak-crypto --encrypt '' a 128 -- item.pdf - | put item.pdf"),
     ("PDF-LINEARISED", "qpdf item.pdf - | put item.pdf"),
     ("PDF-LINEARISED", "(cat item.pdf; echo) | put item.pdf"),
 ];
@@ -88,9 +85,7 @@ fn codes(lab: &Lab, package: &str) -> BTreeSet<String> {
 }
 
 fn codes_after(lab: &Lab, script: &str) -> BTreeSet<String> {
-    lab.shell(&format!(
-        "{HELP}\nrm -rf copy; cp -r sip copy; LAB=$PWD TOP=$PWD/copy; cd copy/{ITEM}\n{script}"
-    ));
+    lab.shell(&format!("{HELP}\nrm -rf copy; cp -r sip copy; LAB=$PWD TOP=$PWD/copy; cd copy/{ITEM}\n{script}"));
     codes(lab, "copy")
 }
 
@@ -131,8 +126,7 @@ fn modern_spellings_and_named_entities_pass() {
     let modern = r#"md 's/admSec/amdSec/; s/Flocat/FLocat/; s/ DMD=/ DMDID=/
         s/"\(descr\|admin\|file\):/"\1-/g; s/<mdWrap[^>]*>/&<xmlData>/; s/<.mdWrap>/<\/xmlData>&/
         s/figure.tif/a%20b.tif/'; mv figure.tif 'a b.tif'"#;
-    let entity =
-        r#"echo '<!DOCTYPE a SYSTEM "a.dtd"><a>&glyph;<!-- &#233; --></a>' | put item.xml"#;
+    let entity = r#"echo '<!DOCTYPE a SYSTEM "a.dtd"><a>&glyph;<!-- &#233; --></a>' | put item.xml"#;
     for script in [modern, entity] {
         assert_eq!(codes_after(&lab, script), BTreeSet::new(), "{script}");
     }
@@ -153,10 +147,7 @@ fn a_violation_has_its_clause_file_and_line() {
 fn every_rule_is_tested_and_in_the_manual() {
     let listed = |path, before| -> BTreeSet<String> {
         let text = fs::read_to_string(repository().join(path)).unwrap();
-        text.split(before)
-            .skip(1)
-            .map(|rest| rest.split(['"', '`']).next().unwrap().into())
-            .collect()
+        text.split(before).skip(1).map(|rest| rest.split(['"', '`']).next().unwrap().into()).collect()
     };
     let tested = BREACHES.iter().map(|(code, _)| *code).chain(["ARCHIVE", "ARCHIVE-NAME"]);
     let tested: BTreeSet<_> = tested.map(str::to_owned).collect();

@@ -7,16 +7,13 @@ use crate::lab::{BUILT_IN, Lab, shared};
 const METS: &str = "http://www.loc.gov/METS/";
 
 fn schema(namespace: &str, content: &str) -> String {
-    format!(
-        "<schema xmlns='http://www.w3.org/2001/XMLSchema' targetNamespace='{namespace}'>{content}</schema>"
-    )
+    format!("<schema xmlns='http://www.w3.org/2001/XMLSchema' targetNamespace='{namespace}'>{content}</schema>")
 }
 
 /// Schemas that allow any METS, and a Dublin Core language of two letters.
 fn lab(edits: &[sip::Edit]) -> Lab {
     let lab = sip::lab(edits);
-    let import =
-        "<import namespace='http://purl.org/dc/elements/1.1/' schemaLocation='elsewhere/x.xsd'/>";
+    let import = "<import namespace='http://purl.org/dc/elements/1.1/' schemaLocation='elsewhere/x.xsd'/>";
     lab.write("xsd/mets.xsd", schema(METS, &format!("{import}<element name='mets'/>")));
     let dc = |content| schema("http://purl.org/dc/elements/1.1/", content);
     let main = "<include schemaLocation='far/language.xsd'/>\
@@ -32,8 +29,7 @@ fn lab(edits: &[sip::Edit]) -> Lab {
 fn faults(lab: &Lab, arguments: &str) -> Vec<(String, String, String)> {
     let all = violations(lab, arguments);
     let own = all.iter().filter(|violation| text(violation, "code").starts_with("XSD"));
-    own.map(|it| (text(it, "code").to_owned(), place(lab, it), text(it, "message").to_owned()))
-        .collect()
+    own.map(|it| (text(it, "code").to_owned(), place(lab, it), text(it, "message").to_owned())).collect()
 }
 
 #[test]
@@ -97,8 +93,7 @@ fn the_published_schemas_pass_sound_packages_and_find_each_planted_fault() {
     ] {
         let lab = sip::lab(&[Swap(old, new)]);
         let found = faults(&lab, &arguments);
-        let is_it =
-            |(code, at, _): &(String, String, _)| code == "XSD-INVALID" && at.contains(line);
+        let is_it = |(code, at, _): &(String, String, _)| code == "XSD-INVALID" && at.contains(line);
         assert!(found.iter().any(is_it), "{new}: {found:#?}");
     }
 }

@@ -4,10 +4,8 @@ use digiprov_core::text;
 use super::{Form, History, result_of};
 use crate::view;
 
-const HEADINGS: [&str; 12] = [
-    "package", "title", "time", "type", "outcome", "file", "role", "agents", "result", "findings",
-    "detail", "event",
-];
+const HEADINGS: [&str; 12] =
+    ["package", "title", "time", "type", "outcome", "file", "role", "agents", "result", "findings", "detail", "event"];
 
 /// Events as CSV in which no cell is a formula.
 pub(super) struct Csv;
@@ -24,10 +22,8 @@ impl Form for Csv {
     fn event(&mut self, history: &History<'_>, event: &Event) {
         let agents: Vec<_> = event.agents.iter().map(|link| history.agent(link)).collect();
         let findings: Vec<_> = event.findings().iter().map(ToString::to_string).collect();
-        let (package, title) =
-            (view::path_text(history.path), history.package.title().unwrap_or_default());
-        let (agents, result, findings) =
-            (agents.join(" | "), result_of(event), findings.join(" | "));
+        let (package, title) = (view::path_text(history.path), history.package.title().unwrap_or_default());
+        let (agents, result, findings) = (agents.join(" | "), result_of(event), findings.join(" | "));
         let mut files = history.files(event);
         files.extend(files.is_empty().then_some(("", "")));
         for (file, role) in files {
@@ -62,11 +58,7 @@ fn cell(value: &str) -> String {
         }
     });
     let value = defused.collect::<Vec<_>>().join(";");
-    if value.contains([',', '"', ';']) {
-        format!("\"{}\"", value.replace('"', "\"\""))
-    } else {
-        value
-    }
+    if value.contains([',', '"', ';']) { format!("\"{}\"", value.replace('"', "\"\"")) } else { value }
 }
 
 #[cfg(test)]

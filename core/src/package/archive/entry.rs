@@ -48,9 +48,7 @@ impl Entry {
         } else {
             match PackagePath::default().resolve(&self.name) {
                 None => Err("its name has a NUL"),
-                Some(path) if path.as_bytes().is_empty() && self.kind != Kind::Folder => {
-                    Err("it has no name")
-                }
+                Some(path) if path.as_bytes().is_empty() && self.kind != Kind::Folder => Err("it has no name"),
                 Some(path) => Ok(path),
             }
         }
@@ -82,10 +80,11 @@ impl Read for Exact<'_> {
         interrupt::check()?;
         let count = self.file.read(buffer)?;
         let ended_early = count == 0 && self.left > 0 && !buffer.is_empty();
-        self.left =
-            self.left.checked_sub(count as u64).filter(|_| !ended_early).ok_or_else(|| {
-                io::Error::other(format!("{} changed while it was read", self.member.name))
-            })?;
+        self.left = self
+            .left
+            .checked_sub(count as u64)
+            .filter(|_| !ended_early)
+            .ok_or_else(|| io::Error::other(format!("{} changed while it was read", self.member.name)))?;
         Ok(count)
     }
 }

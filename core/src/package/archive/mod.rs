@@ -105,8 +105,9 @@ impl ArchiveFormat {
         let written = match self {
             Self::Zip => zip::write(&members, out),
             Self::Tar => tar::write(&members, out),
-            Self::TarGz => tar::write(&members, GzEncoder::new(out, Compression::default()))
-                .and_then(GzEncoder::finish),
+            Self::TarGz => {
+                tar::write(&members, GzEncoder::new(out, Compression::default())).and_then(GzEncoder::finish)
+            }
         };
         written.and_then(|mut out| io::Write::flush(&mut out)).trying_to("write", to)
     }
@@ -134,9 +135,7 @@ impl FromStr for ArchiveFormat {
 
     fn from_str(word: &str) -> Result<Self, String> {
         let known = Self::NAMES.into_iter().find(|(_, name)| name.eq_ignore_ascii_case(word));
-        known
-            .map(|(format, _)| format)
-            .ok_or_else(|| text::suggest(word, Self::NAMES.map(|(_, name)| name)))
+        known.map(|(format, _)| format).ok_or_else(|| text::suggest(word, Self::NAMES.map(|(_, name)| name)))
     }
 }
 

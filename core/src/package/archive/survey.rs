@@ -85,9 +85,7 @@ impl Survey {
         match Self::of(file) {
             Ok(survey) => Ok(survey.filter(Self::holds_package)),
             Err(error) if error.kind() != ErrorKind::Content => Err(error),
-            Err(_) if file.extension().is_some_and(|end| end.eq_ignore_ascii_case("epub")) => {
-                Ok(None)
-            }
+            Err(_) if file.extension().is_some_and(|end| end.eq_ignore_ascii_case("epub")) => Ok(None),
             // It may be a SIP that was cut short, which must not pass as one opaque file.
             Err(error) => Err(error.advising("--loose takes it as an ordinary file")),
         }
@@ -144,9 +142,7 @@ impl Survey {
 
     /// Whether something of this name has at most so many folders above it.
     pub(crate) fn has_near_top(&self, name: &str, depth: usize) -> bool {
-        self.paths
-            .keys()
-            .any(|path| path.name() == name.as_bytes() && path.names().count() <= depth + 1)
+        self.paths.keys().any(|path| path.name() == name.as_bytes() && path.names().count() <= depth + 1)
     }
 
     fn holds_package(&self) -> bool {

@@ -29,8 +29,7 @@ pub(super) fn is_header(block: &[u8]) -> bool {
 
 pub(super) fn read(archive: &Path, gzip: bool, visit: &mut Visit<'_>) -> Result<()> {
     let file = BufReader::with_capacity(1 << 16, File::open(archive).trying_to("open", archive)?);
-    let bytes =
-        if gzip { Bytes::Gzip(MultiGzDecoder::new(file).into()) } else { Bytes::Plain(file) };
+    let bytes = if gzip { Bytes::Gzip(MultiGzDecoder::new(file).into()) } else { Bytes::Plain(file) };
     let (ration, damaged) = (Cell::new(MAX_HEADERS), |cause| unreadable(archive, cause));
     let mut tar = Archive::new(Source { bytes, position: 0, ration: &ration });
     for stored in tar.entries_with_seek().map_err(damaged)? {
@@ -105,9 +104,7 @@ impl Read for Source<'_> {
             return Err(io::Error::other("it is cut short"));
         }
         let left = self.ration.get().checked_sub(count as u64);
-        self.ration.set(left.ok_or_else(|| {
-            io::Error::other("the headers of an entry are past the limit of 16 MiB")
-        })?);
+        self.ration.set(left.ok_or_else(|| io::Error::other("the headers of an entry are past the limit of 16 MiB"))?);
         self.position = self.position.saturating_add(count as u64);
         Ok(count)
     }

@@ -27,8 +27,7 @@ impl Survey {
     /// Only plain files and folders are made, in a new folder, so no path can lead out of it.
     pub(crate) fn unpack(&self, workspace: &Workspace) -> Result<Unpacked> {
         if !self.refusals.is_empty() {
-            let named =
-                self.refusals.iter().map(|entry| format!("{}: {}", entry.file, entry.detail));
+            let named = self.refusals.iter().map(|entry| format!("{}: {}", entry.file, entry.detail));
             let named = named.collect::<Vec<_>>().join("; ");
             return Err(Error::content(&self.archive, format!("entries are refused: {named}")));
         }
@@ -36,9 +35,10 @@ impl Survey {
         self.ensure_room(&target)?;
         let (mut folders, mut left) = (Vec::new(), self.size);
         self.format.read(&self.archive, &mut |entry, content| {
-            let surveyed = entry.path().ok().filter(|path| {
-                path.as_bytes().is_empty() || self.paths.get(path) == Some(&Some(entry.kind))
-            });
+            let surveyed = entry
+                .path()
+                .ok()
+                .filter(|path| path.as_bytes().is_empty() || self.paths.get(path) == Some(&Some(entry.kind)));
             let (Some(path), Some(rest)) = (surveyed, left.checked_sub(entry.size)) else {
                 return Err(Error::usage("it changed while it was read").in_file(&self.archive));
             };
@@ -53,16 +53,13 @@ impl Survey {
             self.extract(entry, content, &path.under(&target))
         })?;
         for (folder, time) in folders {
-            File::open(&folder)
-                .and_then(|open| open.set_modified(time))
-                .trying_to("set the time of", &folder)?;
+            File::open(&folder).and_then(|open| open.set_modified(time)).trying_to("set the time of", &folder)?;
         }
         Ok(Unpacked { root: self.top().under(&target), folder: target, verdict: self.verdict() })
     }
 
     fn ensure_room(&self, target: &Path) -> Result<()> {
-        let disk =
-            rustix::fs::statvfs(target).map_err(io::Error::from).trying_to("open", target)?;
+        let disk = rustix::fs::statvfs(target).map_err(io::Error::from).trying_to("open", target)?;
         let free = disk.f_bavail.saturating_mul(disk.f_frsize);
         // Some network file systems state no size at all.
         if disk.f_blocks > 0 && self.size > free {
@@ -89,15 +86,12 @@ impl Survey {
             return Err(unreadable(&self.archive, io::Error::other(cause)));
         }
         out.flush().trying_to("write", to)?;
-        time_of(entry)
-            .map_or(Ok(()), |time| file.set_modified(time))
-            .trying_to("set the time of", to)
+        time_of(entry).map_or(Ok(()), |time| file.set_modified(time)).trying_to("set the time of", to)
     }
 
     fn verdict(&self) -> Verdict {
         let decoded = self.decoded.iter().map(|(path, encoding)| {
-            Finding::info("NAME-DECODED", format!("the name was read as {encoding}"))
-                .at(path.to_text())
+            Finding::info("NAME-DECODED", format!("the name was read as {encoding}")).at(path.to_text())
         });
         let name = self.archive.file_name().unwrap_or_default().as_encoded_bytes();
         let files = self.paths.values().filter(|kind| **kind == Some(Kind::File)).count();
@@ -107,10 +101,8 @@ impl Survey {
             .with_detail("format", self.format)
             .with_detail("files", files);
         let encodings = BTreeSet::from_iter(self.decoded.iter().map(|(_, encoding)| *encoding));
-        let further = [
-            ("top-folder", self.top().to_string()),
-            ("name-encodings", Vec::from_iter(encodings).join(", ")),
-        ];
+        let further =
+            [("top-folder", self.top().to_string()), ("name-encodings", Vec::from_iter(encodings).join(", "))];
         verdict.details.extend(further.into_iter().filter(|(_, value)| !value.is_empty()));
         verdict
     }
@@ -121,9 +113,5 @@ fn time_of(entry: &Entry) -> Option<SystemTime> {
     const YEARS_1_TO_9999: std::ops::Range<i64> = -62_135_596_800..253_402_300_800;
     let seconds = entry.modified.filter(|seconds| YEARS_1_TO_9999.contains(seconds))?;
     let span = Duration::from_secs(seconds.unsigned_abs());
-    if seconds < 0 {
-        SystemTime::UNIX_EPOCH.checked_sub(span)
-    } else {
-        SystemTime::UNIX_EPOCH.checked_add(span)
-    }
+    if seconds < 0 { SystemTime::UNIX_EPOCH.checked_sub(span) } else { SystemTime::UNIX_EPOCH.checked_add(span) }
 }

@@ -68,8 +68,7 @@ fn describe(stored: &ZipFileEntry<'_>) -> zip::result::ZipResult<Entry> {
         _ => Kind::File,
     };
     let modified = stored.last_modified().and_then(|time| {
-        let day =
-            NaiveDate::from_ymd_opt(time.year().into(), time.month().into(), time.day().into());
+        let day = NaiveDate::from_ymd_opt(time.year().into(), time.month().into(), time.day().into());
         let time = day?.and_hms_opt(time.hour().into(), time.minute().into(), time.second().into());
         Some(time?.and_utc().timestamp())
     });
@@ -119,9 +118,7 @@ fn dated(seconds: i64) -> zip::result::ZipResult<FullFileOptions<'static, 'stati
     });
     let options = FullFileOptions::default().last_modified_time(dos.unwrap_or_default());
     match i32::try_from(seconds) {
-        Ok(seconds @ 0..) => {
-            options.with_extended_timestamp(Some(seconds.cast_unsigned()), None, None)
-        }
+        Ok(seconds @ 0..) => options.with_extended_timestamp(Some(seconds.cast_unsigned()), None, None),
         _ => {
             let since = u64::try_from(seconds.saturating_add(NTFS_EPOCH)).unwrap_or_default();
             let ticks = since.saturating_mul(NTFS_TICKS);

@@ -20,9 +20,8 @@ static STARTED: OnceLock<Action> = OnceLock::new();
 /// `call` must be what the host passed to `digiprov_call`, which has not yet returned.
 pub unsafe fn answer(call: *const DigiprovCall, definition: fn() -> Definition) {
     // SAFETY: the host keeps the call and its strings alive, and every call has a whole request.
-    let (method, request) = unsafe {
-        (CStr::from_ptr((*call).method), CStr::from_ptr(((*call).get)(call, c"".as_ptr())))
-    };
+    let (method, request) =
+        unsafe { (CStr::from_ptr((*call).method), CStr::from_ptr(((*call).get)(call, c"".as_ptr()))) };
     let answered = guarded(|| respond(method.to_bytes(), &request.to_string_lossy(), definition));
     let fault = |fault| to_string(&Refusal { fault: Some(fault), ..Refusal::default() });
     let json = answered.and_then(|json| json.map_err(|error| error.to_string())).or_else(fault);
@@ -37,10 +36,7 @@ fn respond(method: &[u8], request: &str, definition: fn() -> Definition) -> Resu
     match (method, STARTED.get()) {
         (b"describe", _) => {
             let definition = definition();
-            to_string(&Described {
-                kind: definition.kind(),
-                description: definition.description().clone(),
-            })
+            to_string(&Described { kind: definition.kind(), description: definition.description().clone() })
         }
         (b"start", None) => match definition().start(&from_str(request)?) {
             Ok(action) => {
@@ -51,11 +47,7 @@ fn respond(method: &[u8], request: &str, definition: fn() -> Definition) -> Resu
         },
         (b"run", Some(action)) => {
             let Run { input, scratch } = from_str(request)?;
-            match action
-                .call(&[input], &[scratch])
-                .pop()
-                .unwrap_or_else(|| Err(Unchecked::no_verdict("no answer")))
-            {
+            match action.call(&[input], &[scratch]).pop().unwrap_or_else(|| Err(Unchecked::no_verdict("no answer"))) {
                 Ok(Reply::Identification(identification)) => to_string(&identification),
                 Ok(Reply::Verdict(verdict)) => to_string(&verdict),
                 Ok(Reply::Migration(migration)) => to_string(&migration),
@@ -83,9 +75,7 @@ impl From<StartError> for Refusal {
 impl From<Unchecked> for Refusal {
     fn from(unchecked: Unchecked) -> Self {
         match unchecked {
-            Unchecked::NotApplicable(reason) => {
-                Self { not_applicable: Some(reason), ..Self::default() }
-            }
+            Unchecked::NotApplicable(reason) => Self { not_applicable: Some(reason), ..Self::default() },
             Unchecked::NoVerdict(reason) => Self { no_verdict: Some(reason), ..Self::default() },
             Unchecked::Fault(reason) => Self { fault: Some(reason), ..Self::default() },
         }

@@ -19,18 +19,13 @@ impl Lent {
         let extension = extension.map(str::to_owned).or_else(|| input.extension());
         let path = stage.add_copy(&input.path, &extension.unwrap_or_default())?;
         // With a time long past, any write shows, however coarse the clock.
-        fs::File::open(&path)?
-            .set_modified(std::time::UNIX_EPOCH + std::time::Duration::from_secs(1_000_000_000))?;
+        fs::File::open(&path)?.set_modified(std::time::UNIX_EPOCH + std::time::Duration::from_secs(1_000_000_000))?;
         Ok(Self { stamp: stamp(&path), path })
     }
 
     /// A verdict on a file that the plugin changed is no verdict on the package's file.
     pub(super) fn check(&self) -> Answer<()> {
-        if stamp(&self.path) == self.stamp {
-            Ok(())
-        } else {
-            Err(Unchecked::Fault(ALTERED_INPUT.to_owned()))
-        }
+        if stamp(&self.path) == self.stamp { Ok(()) } else { Err(Unchecked::Fault(ALTERED_INPUT.to_owned())) }
     }
 
     /// What the plugin said, with the true name for the staged one.
@@ -52,20 +47,11 @@ fn stamp(path: &Path) -> Option<[i128; 4]> {
 }
 
 /// Grants a command what its plugin declares, and the files that its options name.
-pub(super) fn grant(
-    command: Command,
-    description: &Description,
-    settings: &Settings,
-    stage: &Stage,
-) -> Command {
+pub(super) fn grant(command: Command, description: &Description, settings: &Settings, stage: &Stage) -> Command {
     let named = description.parameters.iter().filter(|parameter| parameter.path);
     let named = named.filter_map(|parameter| settings.path(&parameter.name));
-    let reads =
-        description.reads.iter().map(PathBuf::as_path).chain(named).chain([settings.tools()]);
-    let command = reads
-        .fold(command, Command::reads)
-        .network(description.network)
-        .output_limit(super::OUTPUT_LIMIT);
+    let reads = description.reads.iter().map(PathBuf::as_path).chain(named).chain([settings.tools()]);
+    let command = reads.fold(command, Command::reads).network(description.network).output_limit(super::OUTPUT_LIMIT);
     // On trial the plugin is let write to its input, to see whether it tries.
     if settings.on_trial { command.writes(stage.inputs()) } else { command }
 }
@@ -75,9 +61,8 @@ pub(super) fn grant(
 pub(super) fn collect(outputs: &mut [Output], made: &Path, scratch: &Path) -> Answer<()> {
     let made = fs::canonicalize(made)?;
     for (number, output) in (1..).zip(outputs) {
-        let file = fs::canonicalize(made.join(&output.path))
-            .ok()
-            .filter(|file| file.starts_with(&made) && file.is_file());
+        let file =
+            fs::canonicalize(made.join(&output.path)).ok().filter(|file| file.starts_with(&made) && file.is_file());
         let name = output.path.file_name().unwrap_or_default().to_string_lossy();
         output.path = format!("{number}-{name}").into();
         if let Some(file) = file {

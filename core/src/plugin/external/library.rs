@@ -16,8 +16,8 @@ use crate::error::IoContext;
 use crate::package::measure;
 use crate::plugin::abi::wire::{Described, Refusal, Run, Started};
 use crate::plugin::{
-    Action, Algorithm, Answer, Definition, Description, Fields, Input, Kind, Parameter, Reply,
-    Settings, StartError, Unchecked,
+    Action, Algorithm, Answer, Definition, Description, Fields, Input, Kind, Parameter, Reply, Settings, StartError,
+    Unchecked,
 };
 use crate::tool::{Command, Confinement, Stage, Worker};
 use crate::{Error, Result, text};
@@ -38,8 +38,7 @@ pub(super) fn define(host: &Path, path: &Path) -> Result<Definition> {
     let refuse = |why: &dyn ToString| Error::usage(why.to_string()).in_file(path);
     let (host, description) = (host.to_owned(), Description::new("", ""));
     let sha256 = sha256_of(path).trying_to("read", path)?;
-    let unknown =
-        Library { host, path: path.to_owned(), sha256, kind: Kind::Validator, description };
+    let unknown = Library { host, path: path.to_owned(), sha256, kind: Kind::Validator, description };
     let scratch = TempDir::new().trying_to("make a scratch folder for", path)?;
     let settings = Settings {
         options: Fields::default(),
@@ -47,44 +46,27 @@ pub(super) fn define(host: &Path, path: &Path) -> Result<Definition> {
         tools: scratch.path().to_owned(),
         on_trial: false,
     };
-    let answer = unknown
-        .spawn(&settings)
-        .and_then(|mut process| process.ask("describe", &json!({}), START_UP));
-    let Described { kind, mut description } =
-        answer.and_then(result).map_err(|why| refuse(&why))?;
+    let answer = unknown.spawn(&settings).and_then(|mut process| process.ask("describe", &json!({}), START_UP));
+    let Described { kind, mut description } = answer.and_then(result).map_err(|why| refuse(&why))?;
     if let Some(fault) = description.fault() {
         return Err(refuse(&fault));
     }
     if !description.parameters.iter().any(|parameter| parameter.name == TIMEOUT) {
-        description
-            .parameters
-            .push(Parameter::text(TIMEOUT, "The time limit for one file").with_default("10m"));
+        description.parameters.push(Parameter::text(TIMEOUT, "The time limit for one file").with_default("10m"));
     }
     let library = Library { kind, description: description.clone(), ..unknown };
     Ok(Definition::new(kind, description, move |settings| library.start(settings)))
 }
 
 fn sha256_of(path: &Path) -> std::io::Result<String> {
-    Ok(measure(path, &[Algorithm::Sha256])?
-        .checksums
-        .into_iter()
-        .map(|checksum| checksum.digest)
-        .collect())
+    Ok(measure(path, &[Algorithm::Sha256])?.checksums.into_iter().map(|checksum| checksum.digest).collect())
 }
 
 impl Library {
     fn start(&self, settings: &Settings) -> Result<Action, StartError> {
-        let timeout = if settings.get(TIMEOUT).is_some() {
-            settings.duration(TIMEOUT)?
-        } else {
-            Duration::from_secs(600)
-        };
-        let pool = Pool {
-            library: self.clone(),
-            settings: settings.clone(),
-            timeout,
-            idle: Mutex::default(),
-        };
+        let timeout =
+            if settings.get(TIMEOUT).is_some() { settings.duration(TIMEOUT)? } else { Duration::from_secs(600) };
+        let pool = Pool { library: self.clone(), settings: settings.clone(), timeout, idle: Mutex::default() };
         let (process, Started { software, algorithms }) = pool.start_one()?;
         pool.idle().push(process);
         let software = software
@@ -99,13 +81,8 @@ impl Library {
             return Err(Unchecked::no_verdict("the library was changed during the run"));
         }
         let stage = Stage::new(settings.scratch())?;
-        let command = Command::new(&self.host, &stage)
-            .arg(Loader::HOST_ARGUMENT)
-            .arg(&self.path)
-            .runs(&self.path);
-        let worker =
-            handover::grant(command.called("the plugin"), &self.description, settings, &stage)
-                .worker()?;
+        let command = Command::new(&self.host, &stage).arg(Loader::HOST_ARGUMENT).arg(&self.path).runs(&self.path);
+        let worker = handover::grant(command.called("the plugin"), &self.description, settings, &stage).worker()?;
         Ok(Process { worker, stage, asked: 0 })
     }
 }
@@ -124,15 +101,12 @@ impl Pool {
     }
 
     fn start_one(&self) -> Result<(Process, Started), StartError> {
-        let broken =
-            |why: Unchecked| StartError::unavailable(why, "try it with `digiprov plugins test`");
+        let broken = |why: Unchecked| StartError::unavailable(why, "try it with `digiprov plugins test`");
         let mut process = self.library.spawn(&self.settings).map_err(broken)?;
         let settings = Settings { scratch: process.stage.work(), ..self.settings.clone() };
         let answer = process.ask("start", &settings, self.timeout.max(START_UP)).map_err(broken)?;
         match parse::<Refusal>(answer.clone()).map_err(broken)? {
-            Refusal { unavailable: Some(cause), option: Some(name), .. } => {
-                Err(StartError::option(name, cause))
-            }
+            Refusal { unavailable: Some(cause), option: Some(name), .. } => Err(StartError::option(name, cause)),
             Refusal { unavailable: Some(cause), remedy, .. } => Err(StartError::unavailable(
                 cause,
                 remedy.unwrap_or_else(|| "see the plugin's documentation".to_owned()),
@@ -143,19 +117,14 @@ impl Pool {
 
     fn run(&self, input: &Input, scratch: Option<&Path>) -> Answer<Reply> {
         let waiting = self.idle().pop();
-        let mut process =
-            waiting.map_or_else(|| self.start_one().map(|(process, _)| process), Ok)?;
+        let mut process = waiting.map_or_else(|| self.start_one().map(|(process, _)| process), Ok)?;
         let lent = Lent::new(&process.stage, input, None)?;
         let source = input
             .source
             .as_deref()
             .map(|source| Ok::<_, Unchecked>((source, Lent::new(&process.stage, source, None)?)))
             .transpose()?;
-        let as_lent = |input: &Input, lent: &Lent| Input {
-            path: lent.path.clone(),
-            source: None,
-            ..input.clone()
-        };
+        let as_lent = |input: &Input, lent: &Lent| Input { path: lent.path.clone(), source: None, ..input.clone() };
         let made = TempDir::new_in(process.stage.work())?;
         let request = Run {
             input: Input {
@@ -202,25 +171,18 @@ impl Process {
         let mut request = serde_json::to_value(request)?;
         (request["id"], request["method"]) = (self.asked.into(), method.into());
         self.worker.set_timeout(time);
-        let line = self
-            .worker
-            .ask(&request.to_string())
-            .map_err(|error| Unchecked::Fault(error.to_string()))?;
+        let line = self.worker.ask(&request.to_string()).map_err(|error| Unchecked::Fault(error.to_string()))?;
         // The number ties an answer to its question, so that no file can get another's verdict.
         match serde_json::from_str::<Value>(&line) {
             Ok(mut envelope) if envelope["id"] == self.asked => Ok(envelope["answer"].take()),
-            _ => Err(Unchecked::Fault(format!(
-                "the plugin answered out of turn: {}",
-                text::shorten(&line, 100)
-            ))),
+            _ => Err(Unchecked::Fault(format!("the plugin answered out of turn: {}", text::shorten(&line, 100)))),
         }
     }
 }
 
 fn parse<T: DeserializeOwned>(answer: Value) -> Answer<T> {
-    serde_json::from_value(answer).map_err(|error| {
-        Unchecked::Fault(format!("the plugin's answer is not understood: {error}"))
-    })
+    serde_json::from_value(answer)
+        .map_err(|error| Unchecked::Fault(format!("the plugin's answer is not understood: {error}")))
 }
 
 fn result<T: DeserializeOwned>(answer: Value) -> Answer<T> {

@@ -18,9 +18,7 @@ pub(super) fn admit(occasion: &Occasion<'_>, empty_folders: &[PackagePath]) -> R
         standards::description(&holder, terms::catalog(occasion))?;
     }
     supplement.usage.iter().try_for_each(|(_, usage)| Use::of(Some(usage)).map(drop))?;
-    if let Some((_, day)) =
-        supplement.created.iter().find(|(_, day)| date::respelled(day.as_str()).is_none())
-    {
+    if let Some((_, day)) = supplement.created.iter().find(|(_, day)| date::respelled(day.as_str()).is_none()) {
         return Err(Error::usage(format!(
             "the service has no way to write the date {}; try a year, as in 1995?, or a range",
             day.as_str()

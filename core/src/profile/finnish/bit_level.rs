@@ -47,9 +47,8 @@ pub(super) fn converted(event: &Event, role: ObjectRole) -> impl Iterator<Item =
     let has = |link: &Link, role: ObjectRole| link.role.as_deref() == Some(role.label());
     let other = if role == ObjectRole::Source { ObjectRole::Outcome } else { ObjectRole::Source };
     let succeeded = matches!(event.outcome(), Outcome::Success | Outcome::Warning);
-    let has_other = move |own: &Link| {
-        event.objects.iter().any(|link| has(link, other) && link.identifier != own.identifier)
-    };
+    let has_other =
+        move |own: &Link| event.objects.iter().any(|link| has(link, other) && link.identifier != own.identifier);
     let links = event.objects.iter().filter(move |link| succeeded && has(link, role));
     links.filter(move |link| has_other(link)).map(|link| link.identifier.value.as_str())
 }

@@ -18,8 +18,7 @@ pub(super) fn is_date(text: &str) -> bool {
     };
     let is_end = |end| fits(end, "0000") || fits(end, "0000-00") || end == "UNKNOWN";
     if let Some((from, to)) = text.split_once('/') {
-        return (is_end(from) && (is_end(to) || to == "OPEN"))
-            || (is_time(from) && is_time(to) && !text.contains('.'));
+        return (is_end(from) && (is_end(to) || to == "OPEN")) || (is_time(from) && is_time(to) && !text.contains('.'));
     }
     let is_vague = |bare: &str| {
         let (year, month) = bare.split_once('-').unwrap_or((bare, "00"));

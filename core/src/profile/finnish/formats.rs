@@ -84,18 +84,15 @@ pub(super) fn accepted(found: Option<&Format>) -> Result<Format, String> {
     };
     let (mime, listed) = TABLE
         .iter()
-        .find(|(name, listed)| {
-            name.eq_ignore_ascii_case(&found.mime) || listed.known_as.contains(&found.mime)
-        })
+        .find(|(name, listed)| name.eq_ignore_ascii_case(&found.mime) || listed.known_as.contains(&found.mime))
         .ok_or_else(refusal)?;
     let version = listed.version_of(found).ok_or_else(refusal)?;
     let charset = |allowed: Charsets| {
         let own = found.charset.as_deref().unwrap_or("an unknown character set");
         let family = own.trim_end_matches("LE").trim_end_matches("BE");
         let name = allowed.names().iter().find(|name| name.eq_ignore_ascii_case(family));
-        name.map(|&name| name.to_owned()).ok_or_else(|| {
-            format!("it is in {own}, and the service takes only {}", allowed.names().join(", "))
-        })
+        name.map(|&name| name.to_owned())
+            .ok_or_else(|| format!("it is in {own}, and the service takes only {}", allowed.names().join(", ")))
     };
     Ok(Format {
         mime: mime.clone(),

@@ -62,8 +62,7 @@ pub(super) fn restore_migrations(addition: &mut Addition, source: &Package) -> R
 pub(super) fn settle(addition: &mut Addition, held: Option<&Package>) {
     let mut stated = HashSet::new();
     let mut claim = |identifier: &crate::premis::Identifier| {
-        held.is_none_or(|held| held.object(identifier).is_none())
-            && stated.insert(identifier.value.clone())
+        held.is_none_or(|held| held.object(identifier).is_none()) && stated.insert(identifier.value.clone())
     };
     addition.sections.retain(|section| match &section.record {
         Record::Object(object) => claim(&object.identifier),

@@ -58,9 +58,7 @@ pub(super) fn shape(addition: &mut Addition, occasion: &Occasion<'_>) -> Result<
 fn own_objects(addition: &Addition) -> Vec<usize> {
     let mut own = Vec::new();
     for (number, section) in addition.sections.iter().enumerate() {
-        if matches!(section.record, Record::Object(_))
-            && section.owners == [Owner::NewFile(own.len())]
-        {
+        if matches!(section.record, Record::Object(_)) && section.owners == [Owner::NewFile(own.len())] {
             own.push(number);
         }
     }
@@ -77,18 +75,15 @@ fn describe_files(addition: &mut Addition, own: &[usize], occasion: &Occasion<'_
         }
     }
     let source = occasion.earlier.filter(|_| occasion.makes(PackageType::Dip));
-    let originals: HashMap<_, &PackageFile> = (source.into_iter().flat_map(Package::files))
-        .filter_map(|file| Some((file.object.as_ref()?, file)))
-        .collect();
+    let originals: HashMap<_, &PackageFile> =
+        (source.into_iter().flat_map(Package::files)).filter_map(|file| Some((file.object.as_ref()?, file))).collect();
     let mut added = Vec::new();
     for (number, (file, &section)) in addition.files.iter_mut().zip(own).enumerate() {
         let Record::Object(object) = &mut addition.sections[section].record else { continue };
         let original = originals.get(&object.identifier);
         // A DIP of metadata only has no copy to read.
         let content = match source.zip(original) {
-            Some((source, original)) if !file.content.exists() => {
-                original.path.under(source.folder())
-            }
+            Some((source, original)) if !file.content.exists() => original.path.under(source.folder()),
             _ => file.content.clone(),
         };
         file.href = format!("file:///{}", file.path.href());

@@ -9,8 +9,7 @@ use crate::profile::{Draft, PackageType};
 use crate::workflow::{DC, Isni, dc};
 use crate::xml::{Element, XLINK, XSI};
 
-const SCHEMAS: &str =
-    "http://www.loc.gov/METS/ http://digitalpreservation.fi/schemas/mets/mets.xsd";
+const SCHEMAS: &str = "http://www.loc.gov/METS/ http://digitalpreservation.fi/schemas/mets/mets.xsd";
 const DESCRIPTION: &str = "description";
 
 pub(super) fn skeleton(profile: &str, draft: &Draft<'_>) -> Result<Element> {
@@ -49,14 +48,12 @@ pub(super) fn skeleton(profile: &str, draft: &Draft<'_>) -> Result<Element> {
 /// Clauses 3.4, 4 and A.2.
 fn header(draft: &Draft<'_>, now: &str) -> Element {
     let new = draft.new;
-    let agent = |role, kind, name: &str| {
-        Element::new("agent").attr("ROLE", role).attr("TYPE", kind).with_text("name", name)
-    };
+    let agent =
+        |role, kind, name: &str| Element::new("agent").attr("ROLE", role).attr("TYPE", kind).with_text("name", name);
     let organisation = |role, name, isni: &Option<Isni>| {
         agent(role, "ORGANIZATION", name).with_texts("note", isni.as_ref().map(Isni::to_string))
     };
-    let first_made =
-        draft.previous.and_then(|first| first.document.header.as_ref()?.attribute("CREATEDATE"));
+    let first_made = draft.previous.and_then(|first| first.document.header.as_ref()?.attribute("CREATEDATE"));
     let is_dip = draft.package_type == PackageType::Dip;
     let status = match draft.previous {
         _ if is_dip => "dissemination",
@@ -64,10 +61,8 @@ fn header(draft: &Draft<'_>, now: &str) -> Element {
         None => "submission",
     };
     // A DIP has one agent only.
-    let software = (!is_dip).then(|| {
-        agent("CREATOR", "OTHER", &format!("digiprov {}", crate::VERSION))
-            .attr("OTHERTYPE", "SOFTWARE")
-    });
+    let software = (!is_dip)
+        .then(|| agent("CREATOR", "OTHER", &format!("digiprov {}", crate::VERSION)).attr("OTHERTYPE", "SOFTWARE"));
     Element::new("metsHdr")
         .attr("CREATEDATE", first_made.unwrap_or(now))
         .attr_if("LASTMODDATE", draft.previous.map(|_| now))

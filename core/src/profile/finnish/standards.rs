@@ -20,11 +20,7 @@ pub(super) struct Standard {
 }
 
 impl Standard {
-    const fn new(
-        name: &'static str,
-        namespace: &'static str,
-        versions: &'static [&'static str],
-    ) -> Self {
+    const fn new(name: &'static str, namespace: &'static str, versions: &'static [&'static str]) -> Self {
         Self { name, sections: &["dmdSec"], namespace, versions, catalogs: ("1.7.0", "9") }
     }
 
@@ -87,9 +83,7 @@ pub(super) static ALL: &[Standard] = &[
     Standard::new("DATACITE", DATACITE, &["4.1"]),
     Standard::new("DATACITE", DATACITE, &["4.4"]).since("1.7.4"),
     Standard::new("DATACITE", DATACITE, &["4.5"]).since("1.7.7"),
-    Standard::new("EBUCORE", "urn:ebu:metadata-schema:ebucore", &["1.10"])
-        .within(&["dmdSec", "techMD"])
-        .since("1.7.3"),
+    Standard::new("EBUCORE", "urn:ebu:metadata-schema:ebucore", &["1.10"]).within(&["dmdSec", "techMD"]).since("1.7.3"),
     Standard::new("NISOIMG", MIX, &["2.0"]).within(&["techMD"]),
     Standard::new("AudioMD", AUDIO_MD, &["2.0"]).within(&["techMD"]),
     Standard::new("VideoMD", VIDEO_MD, &["2.0"]).within(&["techMD"]),
@@ -127,14 +121,11 @@ pub(super) fn description(holder: &Element, catalog: &str) -> Result<Record> {
     let first = content.first().map(resolved).unwrap_or_default();
     let stated = version_in_schema_location(&first).or(holder.get("MDTYPEVERSION"));
     let known = || ALL.iter().filter(|standard| standard.holds(&first));
-    let as_stated = known().find_map(|standard| {
-        Some((standard, *standard.versions.iter().find(|own| Some(**own) == stated)?))
-    });
+    let as_stated =
+        known().find_map(|standard| Some((standard, *standard.versions.iter().find(|own| Some(**own) == stated)?)));
     let assumed = known().find(|standard| standard.is_in(catalog)).or(known().next());
     let (name, version) = match as_stated.or(assumed.map(|own| (own, own.versions[0]))) {
-        Some((own, version)) if own.is_in(catalog) && own.sections.contains(&"dmdSec") => {
-            (own.name, version)
-        }
+        Some((own, version)) if own.is_in(catalog) && own.sections.contains(&"dmdSec") => (own.name, version),
         Some((own, version)) => {
             return Err(Error::usage(format!(
                 "catalog {catalog} does not take {} {version} as a descriptive record",

@@ -21,9 +21,8 @@ impl<'a> Terms<'a> {
         let new = occasion.new.map(|(new, _)| new);
         let inherited = |name| occasion.earlier?.document.root.attribute(name);
         let contract = new.and_then(|new| new.contract_id.as_deref()).or(inherited("CONTRACTID"));
-        let contract = contract.ok_or_else(|| {
-            Error::usage("the service needs the contract's identifier; add --contract-id URN")
-        })?;
+        let contract = contract
+            .ok_or_else(|| Error::usage("the service needs the contract's identifier; add --contract-id URN"))?;
         if !is_contract(contract) {
             return Err(Error::usage(format!(
                 "the contract id `{contract}` is not `urn:uuid:` and a UUID, in lower case"
@@ -64,9 +63,7 @@ pub(super) fn is_contract(text: &str) -> bool {
 
 fn plan_of(package: &Package) -> Option<&str> {
     package.document.references.iter().find_map(|reference| match &reference.section {
-        Some((_, SectionKind::Provenance, md_type)) if md_type == "OTHER" => {
-            Some(reference.target.href.as_str())
-        }
+        Some((_, SectionKind::Provenance, md_type)) if md_type == "OTHER" => Some(reference.target.href.as_str()),
         _ => None,
     })
 }

@@ -32,9 +32,7 @@ pub(super) fn leave_out_unchanged(
             continue;
         };
         addition.left_out.push(file.path.clone());
-        if let (Record::Object(object), Some(known)) =
-            (&addition.sections[section].record, &twin.object)
-        {
+        if let (Record::Object(object), Some(known)) = (&addition.sections[section].record, &twin.object) {
             renamed.insert(object.identifier.clone(), known.clone());
         }
     }

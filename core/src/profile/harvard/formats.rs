@@ -29,12 +29,7 @@ static ALL: [Format; 10] = [
     format("PDF", "pdf", &["application/pdf"], &[b"%PDF-"]),
     format("AIFF", "aif", &["audio/x-aiff", "audio/aiff"], &[b"FORM"]),
     // Table B.11 has the media type of PDF, by mistake.
-    format(
-        "MPEG",
-        "mpg",
-        &["video/mpeg", "application/pdf"],
-        &[b"\0\0\x01\xba", b"\0\0\x01\xb3", b"G"],
-    ),
+    format("MPEG", "mpg", &["video/mpeg", "application/pdf"], &[b"\0\0\x01\xba", b"\0\0\x01\xb3", b"G"]),
     format("GIF", "gif", &["image/gif"], &[b"GIF87a", b"GIF89a"]),
     format("JPEG", "jpg", &["image/jpeg"], &[b"\xff\xd8\xff"]),
     format("PostScript", "ps", POSTSCRIPT, &[b"%!", b"\x04%!"]),

@@ -58,11 +58,7 @@ impl Layout for HarvardEjar {
         check::read(folder, archive)
     }
 
-    fn arrange(
-        &self,
-        new: &NewPackage,
-        options: &Options,
-    ) -> Result<(Delivery, Box<dyn Arrangement>)> {
+    fn arrange(&self, new: &NewPackage, options: &Options) -> Result<(Delivery, Box<dyn Arrangement>)> {
         let (delivery, issue) = pack::arrange(new, options)?;
         Ok((delivery, Box::new(issue)))
     }

@@ -5,8 +5,7 @@ pub(super) fn title_id(issn: &str) -> Result<String, String> {
     let digits = issn.to_uppercase().replace("ISSN", "").replace([' ', '-', '‐', '–', ':'], "");
     let weighted = |(digit, weight): (char, u32)| Some(digit.to_digit(10)? * weight);
     let sum: Option<u32> = digits.chars().zip((2..=8).rev()).map(weighted).sum();
-    let (Some(sum), Some((first, second)), 8) = (sum, digits.split_at_checked(4), digits.len())
-    else {
+    let (Some(sum), Some((first, second)), 8) = (sum, digits.split_at_checked(4), digits.len()) else {
         return Err(format!("`{issn}` is not an ISSN, such as 0361-526X"));
     };
     match char::from_digit((11 - sum % 11) % 11, 10).unwrap_or('X') {
@@ -30,9 +29,9 @@ impl<'a> Sici<'a> {
             let (chronology, enumeration) = rest.split_once(')')?;
             Some(Self { issn: issn.trim(), chronology, enumeration: enumeration.trim() })
         };
-        parts().filter(|sici| is_issue_id(&sici.issue_id())).ok_or_else(|| {
-            format!("`{text}` is not a SICI with a date and a number, such as (202603)17:3")
-        })
+        parts()
+            .filter(|sici| is_issue_id(&sici.issue_id()))
+            .ok_or_else(|| format!("`{text}` is not a SICI with a date and a number, such as (202603)17:3"))
     }
 
     pub(super) fn issue_id(&self) -> String {
@@ -50,9 +49,7 @@ pub(super) fn is_issue_id(name: &str) -> bool {
 
 /// A DOI without the `doi:` or the resolver's address that people put before it.
 pub(super) fn doi(text: &str) -> Result<&str, String> {
-    let has_prefix = |prefix: &str| {
-        text.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix))
-    };
+    let has_prefix = |prefix: &str| text.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix));
     let start = text.find("10.").filter(|_| ["doi", "http", "dx.doi"].into_iter().any(has_prefix));
     let doi = text.get(start.unwrap_or_default()..).filter(|doi| has_doi_form(doi, '/'));
     doi.ok_or_else(|| format!("`{text}` is not a DOI, such as 10.1000/186"))

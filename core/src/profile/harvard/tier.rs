@@ -18,12 +18,8 @@ pub(super) const ITEM_LINKS: &str = "item-links.xml";
 /// The `TYPE` of a `div` of items.
 pub(super) const SECTION: &str = "EJARSECTION";
 
-pub(super) static ISSUE: Tier = Tier {
-    name: "issue",
-    kind: "EJARISSUE",
-    metadata: "issue-md.xml",
-    standard: &[(ISSUE_TEXT, "issue-content")],
-};
+pub(super) static ISSUE: Tier =
+    Tier { name: "issue", kind: "EJARISSUE", metadata: "issue-md.xml", standard: &[(ISSUE_TEXT, "issue-content")] };
 
 pub(super) static ITEM: Tier = Tier {
     name: "item",

@@ -16,10 +16,7 @@ pub(super) fn skeleton(draft: &Draft<'_>) -> Result<Element> {
     let now = premis::now();
     let title = Element::new("xmlData").with(dc("title", &draft.title));
     let wrap = Element::new("mdWrap").attr("MDTYPE", "DC").attr("MDTYPEVERSION", "1.1").with(title);
-    let whole = Element::new("div")
-        .attr("TYPE", "Directory")
-        .attr("LABEL", &draft.title)
-        .attr("DMDID", DESCRIPTION);
+    let whole = Element::new("div").attr("TYPE", "Directory").attr("LABEL", &draft.title).attr("DMDID", DESCRIPTION);
     Ok(Element::new("mets")
         .prefixed("mets")
         .declaring("mets", mets::NAMESPACE)
@@ -34,20 +31,15 @@ pub(super) fn skeleton(draft: &Draft<'_>) -> Result<Element> {
         .attr("PROFILE", PROFILE)
         .with(header(draft, &now)?)
         .with(Element::new("dmdSec").attr("ID", DESCRIPTION).attr("CREATED", now).with(wrap))
-        .with(
-            Element::new("structMap")
-                .attr("TYPE", "physical")
-                .with(whole.with_all(draft.divisions())),
-        )
+        .with(Element::new("structMap").attr("TYPE", "physical").with(whole.with_all(draft.divisions())))
         .with_all(publications(draft)))
 }
 
 /// Clauses 6.2, 6.3 and 6.9.3.
 fn header(draft: &Draft<'_>, now: &str) -> Result<Element> {
     let new = draft.new;
-    let agent = |role, kind, name: &str| {
-        Element::new("agent").attr("ROLE", role).attr("TYPE", kind).with_text("name", name)
-    };
+    let agent =
+        |role, kind, name: &str| Element::new("agent").attr("ROLE", role).attr("TYPE", kind).with_text("name", name);
     let organisation = |role, name, isni: &Option<Isni>| {
         agent(role, "ORGANIZATION", name).with_texts("note", isni.as_ref().map(Isni::to_string))
     };
@@ -64,9 +56,7 @@ fn header(draft: &Draft<'_>, now: &str) -> Result<Element> {
             ));
         }
     };
-    let first_made = draft
-        .previous
-        .and_then(|previous| previous.document.header.as_ref()?.attribute("CREATEDATE"));
+    let first_made = draft.previous.and_then(|previous| previous.document.header.as_ref()?.attribute("CREATEDATE"));
     let earlier = draft.previous.and_then(crate::package::Package::identifier);
     Ok(Element::new("metsHdr")
         .attr("CREATEDATE", first_made.unwrap_or(now))
@@ -74,22 +64,14 @@ fn header(draft: &Draft<'_>, now: &str) -> Result<Element> {
         .attr("RECORDSTATUS", status)
         .with_all(draft.creator.map(|name| organisation("CREATOR", name, &new.creator_isni)))
         .with_all(new.submitter.iter().map(|(name, isni)| organisation("PRESERVATION", name, isni)))
-        .with(
-            agent("CREATOR", "OTHER", &format!("digiprov {}", crate::VERSION))
-                .attr("OTHERTYPE", "SOFTWARE"),
-        )
-        .with_all(
-            earlier
-                .map(|objid| Element::leaf("altRecordID", objid).attr("TYPE", "previous package")),
-        ))
+        .with(agent("CREATOR", "OTHER", &format!("digiprov {}", crate::VERSION)).attr("OTHERTYPE", "SOFTWARE"))
+        .with_all(earlier.map(|objid| Element::leaf("altRecordID", objid).attr("TYPE", "previous package"))))
 }
 
 /// The publications in the order in which they were given, each with its representations (7.4).
 fn publications(draft: &Draft<'_>) -> Option<Element> {
     let mut publications = IndexMap::<_, Vec<&NewFile>>::new();
-    for (file, publication) in
-        draft.files.iter().filter_map(|file| Some((file, file.publication.as_ref()?)))
-    {
+    for (file, publication) in draft.files.iter().filter_map(|file| Some((file, file.publication.as_ref()?))) {
         publications.entry((publication.number, &publication.title)).or_default().push(file);
     }
     publications.sort_keys();
@@ -98,15 +80,10 @@ fn publications(draft: &Draft<'_>) -> Option<Element> {
         Element::new("div").attr("TYPE", "Representation").attr("LABEL", &file.mime).with(pointer)
     };
     let divisions = (1_usize..).zip(publications).map(|(order, ((_, title), files))| {
-        let publication = Element::new("div")
-            .attr("TYPE", "Publication")
-            .attr("LABEL", title)
-            .attr("ORDER", order.to_string());
+        let publication =
+            Element::new("div").attr("TYPE", "Publication").attr("LABEL", title).attr("ORDER", order.to_string());
         publication.with_all(files.into_iter().map(representation))
     });
-    let all = Element::new("div")
-        .attr("TYPE", "Publications")
-        .attr("LABEL", &draft.title)
-        .with_all(divisions);
+    let all = Element::new("div").attr("TYPE", "Publications").attr("LABEL", &draft.title).with_all(divisions);
     (!all.nodes.is_empty()).then(|| Element::new("structMap").attr("TYPE", "logical").with(all))
 }

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use xsd_schema::{
-    LocationRequest, SchemaError, SchemaLoader, SchemaResolver, SchemaResult, SchemaSet,
-    SchemaSetBuilder, XML_NAMESPACE, XML_XSD, XsdVersion,
+    LocationRequest, SchemaError, SchemaLoader, SchemaResolver, SchemaResult, SchemaSet, SchemaSetBuilder,
+    XML_NAMESPACE, XML_XSD, XsdVersion,
 };
 
 use super::XSD;
@@ -113,11 +113,9 @@ impl Folder {
             [] if namespace == XML_NAMESPACE => Ok(BUILT_IN),
             [] => Err(format!("it has no schema for {namespace}")),
             [only] => Ok(location(only)),
-            [one, other, ..] => Err(format!(
-                "both {} and {} are schemas for {namespace}; keep one",
-                location(one),
-                location(other)
-            )),
+            [one, other, ..] => {
+                Err(format!("both {} and {} are schemas for {namespace}; keep one", location(one), location(other)))
+            }
         }
     }
 
@@ -134,13 +132,9 @@ impl Folder {
     }
 
     /// The schemas of these namespaces, and all that they import, as one set.
-    pub(super) fn compile<'a>(
-        self: &Arc<Self>,
-        namespaces: impl Iterator<Item = &'a str>,
-    ) -> Result<SchemaSet> {
+    pub(super) fn compile<'a>(self: &Arc<Self>, namespaces: impl Iterator<Item = &'a str>) -> Result<SchemaSet> {
         let unloadable = |why: &dyn ToString| {
-            Error::usage(format!("a schema cannot be loaded: {}", why.to_string()))
-                .in_file(&self.path)
+            Error::usage(format!("a schema cannot be loaded: {}", why.to_string())).in_file(&self.path)
         };
         let mut resolver = SchemaResolver::with_loader(Box::new(Loader(Arc::clone(self))));
         // For imports that give no location.
@@ -150,9 +144,7 @@ impl Folder {
             }
         }
         let folder = Arc::clone(self);
-        resolver.set_location_rewriter(move |request: &LocationRequest<'_>, _: &SchemaResolver| {
-            folder.locate(request)
-        });
+        resolver.set_location_rewriter(move |request: &LocationRequest<'_>, _: &SchemaResolver| folder.locate(request));
         let mut builder = SchemaSetBuilder::with_resolver(resolver, XsdVersion::V1_0);
         for namespace in namespaces {
             let main = self.main_of(namespace).map_err(|why| unloadable(&why))?;
@@ -173,8 +165,9 @@ struct Loader(Arc<Folder>);
 impl SchemaLoader for Loader {
     fn load(&self, location: &str) -> SchemaResult<String> {
         let bytes = match self.0.schemas.iter().find(|schema| schema.location == location) {
-            Some(schema) => fs::read(&schema.path)
-                .map_err(|cause| SchemaError::resolution(format!("{location}: {cause}")))?,
+            Some(schema) => {
+                fs::read(&schema.path).map_err(|cause| SchemaError::resolution(format!("{location}: {cause}")))?
+            }
             None if location == BUILT_IN => XML_XSD.to_vec(),
             None => {
                 return Err(SchemaError::resolution(format!("{location} is not in the folder")));

@@ -16,18 +16,10 @@ use crate::{Error, Result};
 
 const XSD: &str = "http://www.w3.org/2001/XMLSchema";
 
-static INVALID: Rule = Rule {
-    code: "XSD-INVALID",
-    level: Level::Error,
-    clause: "",
-    text: "The METS and the records in it are valid",
-};
-static NOT_VALIDATED: Rule = Rule {
-    code: "XSD-NOT-VALIDATED",
-    level: Level::Warning,
-    clause: "",
-    text: "There is a schema for each record",
-};
+static INVALID: Rule =
+    Rule { code: "XSD-INVALID", level: Level::Error, clause: "", text: "The METS and the records in it are valid" };
+static NOT_VALIDATED: Rule =
+    Rule { code: "XSD-NOT-VALIDATED", level: Level::Warning, clause: "", text: "There is a schema for each record" };
 
 /// A folder of XSD files. Nothing outside it is ever read.
 pub struct Schemas(Arc<Folder>);
@@ -55,8 +47,7 @@ impl Schemas {
         });
         let faults = walk::validate(&root, &schemas, &self.0).into_iter().chain(unvalidated);
         let file = package.place.mets.to_string();
-        let violation =
-            |(rule, line, message)| Violation { rule, file: file.clone(), line, message };
+        let violation = |(rule, line, message)| Violation { rule, file: file.clone(), line, message };
         Ok(faults.map(violation).collect())
     }
 }

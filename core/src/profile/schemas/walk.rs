@@ -4,9 +4,7 @@ use std::collections::BTreeMap;
 
 use xsd_schema::namespace::context::NamespaceContextSnapshot;
 use xsd_schema::parser::location::SourceLocation;
-use xsd_schema::validation::{
-    CollectingValidationSink, SchemaValidator, ValidationFlags, ValidationRuntime,
-};
+use xsd_schema::validation::{CollectingValidationSink, SchemaValidator, ValidationFlags, ValidationRuntime};
 use xsd_schema::{SchemaSet, XML_NAMESPACE};
 
 use super::folder::Folder;
@@ -18,10 +16,7 @@ use crate::xml::{Element, Node, Scope, XSI, is_declaration};
 type Fault = (&'static Rule, Option<u64>, String);
 
 /// Namespace, local name and value. One whose prefix is not declared keeps its whole name.
-fn attributes<'a>(
-    element: &'a Element,
-    scope: &Scope<'a>,
-) -> impl Iterator<Item = (&'a str, &'a str, &'a str)> {
+fn attributes<'a>(element: &'a Element, scope: &Scope<'a>) -> impl Iterator<Item = (&'a str, &'a str, &'a str)> {
     element.attributes.iter().filter(|(name, _)| !is_declaration(name)).map(|(name, value)| {
         let qualified = name.split_once(':');
         let bound = qualified.and_then(|(prefix, local)| Some((scope.namespace(prefix)?, local)));
@@ -108,13 +103,11 @@ impl Walk<'_> {
             all.find(|&(namespace, name, _)| (namespace, name) == (XSI, wanted)).map(|it| it.2)
         };
         // A type with no schema is reported as that, and not as a fault of the document.
-        let stated_type = xsi("type").filter(|name| {
-            scope.namespace(prefix_of(name)).is_none_or(|it| it == XSD || self.folder.covers(it))
-        });
+        let stated_type = xsi("type")
+            .filter(|name| scope.namespace(prefix_of(name)).is_none_or(|it| it == XSD || self.folder.covers(it)));
         self.move_to(element);
         let context = self.context(element, scope);
-        let info =
-            self.run.validate_element(&element.name, namespace, stated_type, xsi("nil"), &context);
+        let info = self.run.validate_element(&element.name, namespace, stated_type, xsi("nil"), &context);
         for (namespace, name, value) in attributes(element, scope) {
             self.run.validate_attribute(name, namespace, value);
         }

@@ -48,25 +48,18 @@ impl Work<'_> {
         table.headings().try_for_each(|heading| column_of(heading, file_heading).map(drop))?;
         for row in table.rows() {
             let file = row.one(file_heading)?.ok_or_else(|| {
-                row.error(format!(
-                    "its `{file_heading}` is blank; write `objects/` for the whole package"
-                ))
+                row.error(format!("its `{file_heading}` is blank; write `objects/` for the whole package"))
             })?;
             let (mut elements, mut custom) = (Vec::new(), Vec::new());
             for cell in row.cells() {
                 match column_of(cell, file_heading)? {
                     Column::File => {}
                     Column::Element(name) => elements.push(dc(name, cell.text)),
-                    Column::Term(name) => elements.push(
-                        Element::leaf(name, cell.text)
-                            .prefixed("dcterms")
-                            .declaring("dcterms", TERMS),
-                    ),
+                    Column::Term(name) => {
+                        elements.push(Element::leaf(name, cell.text).prefixed("dcterms").declaring("dcterms", TERMS))
+                    }
                     Column::Custom => custom.push(
-                        Element::leaf("field", cell.text)
-                            .prefixed("")
-                            .declaring("", "")
-                            .attr("name", cell.heading),
+                        Element::leaf("field", cell.text).prefixed("").declaring("", "").attr("name", cell.heading),
                     ),
                 }
             }
@@ -77,10 +70,7 @@ impl Work<'_> {
                 self.ledger.attach(Record::dublin_core(elements, label), about.clone());
             }
             if !custom.is_empty() {
-                self.ledger.attach(
-                    Record::wrapped(SectionKind::Descriptive, "CUSTOM", None, custom),
-                    about,
-                );
+                self.ledger.attach(Record::wrapped(SectionKind::Descriptive, "CUSTOM", None, custom), about);
             }
         }
         Ok(())
@@ -88,30 +78,22 @@ impl Work<'_> {
 }
 
 fn column_of(cell: Cell<'_>, file_heading: &str) -> Result<Column> {
-    let is_word =
-        |name: &str| !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_alphabetic());
-    let element =
-        |name: &str| ELEMENTS.iter().find(|element| element.eq_ignore_ascii_case(name.trim()));
-    match cell
-        .heading
-        .split_once(['.', ':'])
-        .map(|(schema, name)| (schema.trim().to_lowercase(), name.trim()))
-    {
+    let is_word = |name: &str| !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_alphabetic());
+    let element = |name: &str| ELEMENTS.iter().find(|element| element.eq_ignore_ascii_case(name.trim()));
+    match cell.heading.split_once(['.', ':']).map(|(schema, name)| (schema.trim().to_lowercase(), name.trim())) {
         _ if cell.is_under(file_heading) => Ok(Column::File),
         Some((schema, name)) if schema == "dc" && is_word(name) => match element(name) {
             Some(element) => Ok(Column::Element(element)),
             None => {
                 let likely = text::suggest(&name.to_lowercase(), ELEMENTS.iter().copied());
-                Err(cell.error(format!("Dublin Core has no element `{name}` (a refinement is written dcterms.{name}); {likely}")))
+                Err(cell.error(format!(
+                    "Dublin Core has no element `{name}` (a refinement is written dcterms.{name}); {likely}"
+                )))
             }
         },
         Some((schema, name)) if schema == "dcterms" && is_word(name) => {
             let is_shouted = name == name.to_uppercase();
-            Ok(Column::Term(if is_shouted {
-                name.to_lowercase()
-            } else {
-                name[..1].to_lowercase() + &name[1..]
-            }))
+            Ok(Column::Term(if is_shouted { name.to_lowercase() } else { name[..1].to_lowercase() + &name[1..] }))
         }
         _ => Ok(Column::Custom),
     }

@@ -42,8 +42,7 @@ impl Index {
     /// A name is relative to `base`, a delivery's folder in the package, with or without the
     /// `objects/` that Archivematica puts before it, and with either slash.
     fn find(&self, base: &PackagePath, name: &str) -> Option<Named> {
-        let readings =
-            [name.to_owned(), name.replace('\\', "/")].map(|name| name.nfc().collect::<String>());
+        let readings = [name.to_owned(), name.replace('\\', "/")].map(|name| name.nfc().collect::<String>());
         readings.iter().find_map(|name| {
             let name = name.trim_start_matches("./").trim_matches('/');
             if ["", ".", "objects"].contains(&name) {
@@ -56,10 +55,7 @@ impl Index {
                 base.join("objects").resolve(within),
                 PackagePath::default().resolve(name),
             ];
-            places
-                .into_iter()
-                .flatten()
-                .find_map(|path| self.at(&path.to_text().nfc().collect::<String>()))
+            places.into_iter().flatten().find_map(|path| self.at(&path.to_text().nfc().collect::<String>()))
         })
     }
 
@@ -71,8 +67,7 @@ impl Index {
             None => {}
         }
         let folder = format!("{path}/");
-        let below =
-            self.0.range(folder.clone()..).take_while(|(other, _)| other.starts_with(&folder));
+        let below = self.0.range(folder.clone()..).take_while(|(other, _)| other.starts_with(&folder));
         Some(below.flat_map(|(_, files)| files).copied().collect::<Vec<_>>())
             .filter(|files| !files.is_empty())
             .map(Named::Folder)
@@ -114,22 +109,13 @@ impl Work<'_> {
             .iter()
             .map(|file| (Kind::Descriptions, file))
             .chain(supplement.rights_tables.iter().map(|file| (Kind::Rights, file)));
-        let mut all: Vec<_> =
-            named.map(|(kind, file)| (kind, file.clone(), payload.clone())).collect();
-        for subject in
-            self.subjects.iter_mut().filter(|subject| own && subject.origin == Origin::Delivered)
-        {
-            let Some(((kind, base, mime), file)) =
-                recognise(&subject.path).zip(subject.received_from.clone())
-            else {
+        let mut all: Vec<_> = named.map(|(kind, file)| (kind, file.clone(), payload.clone())).collect();
+        for subject in self.subjects.iter_mut().filter(|subject| own && subject.origin == Origin::Delivered) {
+            let Some(((kind, base, mime), file)) = recognise(&subject.path).zip(subject.received_from.clone()) else {
                 continue;
             };
-            (subject.origin, subject.input.format) =
-                (Origin::Accompanying, Some(Format::new(mime)));
-            if !all
-                .iter()
-                .any(|(_, named, _)| named.canonicalize().is_ok_and(|named| named == file))
-            {
+            (subject.origin, subject.input.format) = (Origin::Accompanying, Some(Format::new(mime)));
+            if !all.iter().any(|(_, named, _)| named.canonicalize().is_ok_and(|named| named == file)) {
                 all.push((kind, file, base));
             }
         }
@@ -155,9 +141,7 @@ impl Work<'_> {
         if named.is_none() {
             self.doubt(
                 sidecar,
-                &cell
-                    .error(format!("there is no file `{}`, so this row is left out", cell.text))
-                    .message(),
+                &cell.error(format!("there is no file `{}`, so this row is left out", cell.text)).message(),
             );
         }
         named
@@ -172,8 +156,7 @@ impl Work<'_> {
 
 impl Sidecar<'_> {
     fn name(&self) -> String {
-        crate::text::from_bytes(self.file.file_name().unwrap_or_default().as_encoded_bytes())
-            .into_owned()
+        crate::text::from_bytes(self.file.file_name().unwrap_or_default().as_encoded_bytes()).into_owned()
     }
 }
 

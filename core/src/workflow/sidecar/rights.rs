@@ -39,9 +39,7 @@ impl Work<'_> {
         // A column that is passed over could be the one with the ban.
         let known = || FILE_HEADINGS.iter().chain(HEADINGS).copied();
         let is_unknown = |cell: &Cell<'_>| !known().any(|heading| cell.is_under(heading));
-        if let Some(cell) =
-            table.headings().chain(table.rows().flat_map(Row::cells)).find(is_unknown)
-        {
+        if let Some(cell) = table.headings().chain(table.rows().flat_map(Row::cells)).find(is_unknown) {
             return Err(cell.error(format!(
                 "a rights table has no column `{}`; {}",
                 cell.heading,
@@ -50,22 +48,17 @@ impl Work<'_> {
         }
         for row in table.rows() {
             let file = FILE_HEADINGS.iter().find_map(|heading| row.one(heading).transpose());
-            let file = file.ok_or_else(|| {
-                row.error("its `file` is blank; write `objects/` for the whole package")
-            })??;
+            let file =
+                file.ok_or_else(|| row.error("its `file` is blank; write `objects/` for the whole package"))??;
             let rights = statement(row)?;
             if let Some(act) = row.one("grant_act")?.filter(|act| act.text.parse::<Act>().is_err())
                 && rights.grants.iter().any(|grant| grant.restrictions == ["Disallow"])
             {
-                let likely =
-                    text::suggest(&act.text.to_lowercase(), Act::ALL.iter().map(|act| act.label()));
+                let likely = text::suggest(&act.text.to_lowercase(), Act::ALL.iter().map(|act| act.label()));
                 self.doubt(
                     sidecar,
-                    &act.error(format!(
-                        "the ban on `{}` is recorded, but cannot be enforced; {likely}",
-                        act.text
-                    ))
-                    .message(),
+                    &act.error(format!("the ban on `{}` is recorded, but cannot be enforced; {likely}", act.text))
+                        .message(),
                 );
             }
             if let Some(named) = self.named_in(sidecar, file) {
@@ -87,16 +80,11 @@ fn statement(row: Row<'_>) -> Result<Rights> {
             .as_ref()
             .zip(period.end.as_ref())
             .is_some_and(|(start, end)| start.get(..end.len()).unwrap_or(start) > end.as_str());
-        if is_backwards {
-            Err(row.error(format!("its `{end}` is before its `{start}`")))
-        } else {
-            Ok(period)
-        }
+        if is_backwards { Err(row.error(format!("its `{end}` is before its `{start}`"))) } else { Ok(period) }
     };
     let basis = one_of(row.one("basis")?.ok_or_else(|| row.error("its `basis` is blank"))?, BASES)?;
-    let restrictions = Vec::from_iter(
-        row.one("grant_restriction")?.map(|cell| one_of(cell, RESTRICTIONS)).transpose()?,
-    );
+    let restrictions =
+        Vec::from_iter(row.one("grant_restriction")?.map(|cell| one_of(cell, RESTRICTIONS)).transpose()?);
     let grant = Grant {
         act: text("grant_act")?.unwrap_or_default(),
         restrictions,
@@ -128,8 +116,7 @@ fn statement(row: Row<'_>) -> Result<Rights> {
 
 fn one_of(cell: Cell<'_>, words: &[&str]) -> Result<String> {
     let written = cell.text.to_lowercase().replace("licence", "license");
-    let found =
-        words.iter().find(|word| word.eq_ignore_ascii_case(&written)).map(|&word| word.to_owned());
+    let found = words.iter().find(|word| word.eq_ignore_ascii_case(&written)).map(|&word| word.to_owned());
     found.ok_or_else(|| {
         cell.error(format!(
             "`{}` is no {}; {}",
@@ -160,27 +147,19 @@ fn date(cell: Cell<'_>) -> Result<String> {
     let written = cell.text;
     let is_partial = [4, 7].contains(&written.len())
         && format!("{written}{}", &"0000-01-01"[written.len()..]).parse::<NaiveDate>().is_ok();
-    if written.eq_ignore_ascii_case("open")
-        || (is_partial && written.bytes().take(4).all(|byte| byte.is_ascii_digit()))
+    if written.eq_ignore_ascii_case("open") || (is_partial && written.bytes().take(4).all(|byte| byte.is_ascii_digit()))
     {
         return Ok(written.to_uppercase());
     }
     // A time of day, which a spreadsheet adds, says nothing more.
-    let day = written
-        .split_once(':')
-        .and_then(|(before, _)| before.rsplit_once([' ', 'T']))
-        .map_or(written, |(day, _)| day);
+    let day =
+        written.split_once(':').and_then(|(before, _)| before.rsplit_once([' ', 'T'])).map_or(written, |(day, _)| day);
     let days = FORMS.iter().filter_map(|form| NaiveDate::parse_from_str(day, form).ok());
-    let mut days: Vec<_> =
-        days.filter(|day| (1000..=9999).contains(&chrono::Datelike::year(day))).collect();
+    let mut days: Vec<_> = days.filter(|day| (1000..=9999).contains(&chrono::Datelike::year(day))).collect();
     days.dedup();
     match days[..] {
         [only] => Ok(only.to_string()),
-        [one, other, ..] => {
-            Err(cell.error(format!("`{written}` could be {one} or {other}; write it in that form")))
-        }
-        [] => Err(cell.error(format!(
-            "`{written}` is not a date; write it as 2026-12-20, 2026-12, 2026 or open"
-        ))),
+        [one, other, ..] => Err(cell.error(format!("`{written}` could be {one} or {other}; write it in that form"))),
+        [] => Err(cell.error(format!("`{written}` is not a date; write it as 2026-12-20, 2026-12, 2026 or open"))),
     }
 }

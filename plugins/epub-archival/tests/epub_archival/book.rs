@@ -10,8 +10,7 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
 pub(crate) const IDENTIFIER: &str = "urn:isbn:9780306406157";
-pub(crate) const MODIFIED: &str =
-    r#"<meta property="dcterms:modified">2024-02-29T12:00:00Z</meta>"#;
+pub(crate) const MODIFIED: &str = r#"<meta property="dcterms:modified">2024-02-29T12:00:00Z</meta>"#;
 pub(crate) const XHTML: &str = "application/xhtml+xml";
 
 #[derive(Clone)]
@@ -42,8 +41,7 @@ pub(crate) fn package() -> String {
 }
 
 pub(crate) fn book() -> Book {
-    let container =
-        r#"<container><rootfiles><rootfile full-path="OPS/book.opf"/></rootfiles></container>"#;
+    let container = r#"<container><rootfiles><rootfile full-path="OPS/book.opf"/></rootfiles></container>"#;
     let toc = r#"<nav epub:type="toc"><a href="high%20water.xhtml#top">High water</a></nav>"#;
     Book { entries: Vec::new(), patch: None, options: Vec::new() }
         .file("mimetype", "application/epub+zip")
@@ -76,10 +74,7 @@ impl Book {
     }
 
     pub(crate) fn fallback(self, from: &str, to: &str) -> Self {
-        self.edit(
-            &format!(r#"<item id="{from}""#),
-            &format!(r#"<item fallback="{to}" id="{from}""#),
-        )
+        self.edit(&format!(r#"<item id="{from}""#), &format!(r#"<item fallback="{to}" id="{from}""#))
     }
 
     pub(crate) fn body(self, markup: &str) -> Self {

@@ -26,10 +26,7 @@ fn fixtures() -> Vec<(&'static str, Book)> {
     vec![
         ("CONTAINER-UNREADABLE", book().patch("PK\x05\x06", "none")),
         ("CONTENT-UNCHECKED", book().body("<p>")),
-        (
-            "ENTRY-DUPLICATED",
-            book().file("twin-a", "").file("twin-b", "").patch("twin-b", "twin-a"),
-        ),
+        ("ENTRY-DUPLICATED", book().file("twin-a", "").file("twin-b", "").patch("twin-b", "twin-a")),
         ("RESOURCE-DAMAGED", with_font().patch("OTTO", "OTTA")),
         ("RESOURCE-MISSING", book().body(r#"<img src="gone.png"/>"#)),
         ("RESOURCE-UNDECLARED", book().file("OPS/a.png", "").body(r#"<img src="a.png"/>"#)),
@@ -45,10 +42,7 @@ fn fixtures() -> Vec<(&'static str, Book)> {
         ("FALLBACK-CYCLE", book().fallback("one", "nav").fallback("nav", "one")),
         ("FORMAT-NOT-ARCHIVABLE", gif.option("archivable", XHTML)),
         ("CFI-LINK", book().body(r#"<a href="book.opf#epubcfi(/6/2!/4)">here</a>"#)),
-        (
-            "FIXED-LAYOUT",
-            book().metadata(r#"<meta property="rendition:layout">pre-paginated</meta>"#),
-        ),
+        ("FIXED-LAYOUT", book().metadata(r#"<meta property="rendition:layout">pre-paginated</meta>"#)),
         ("PREVIEW", book().metadata("<dc:type>preview</dc:type>")),
         ("NAVIGATION-MISSING", book().edit(r#" properties="nav""#, "")),
         ("NAVIGATION-INCOMPLETE", with_second_chapter()),
@@ -77,8 +71,7 @@ fn each_code_has_a_book_that_triggers_it_alone_as_the_manual_says() {
 
 #[test]
 fn the_example_is_a_clean_success() {
-    let verdict =
-        validate(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../../examples/lighthouse.epub"));
+    let verdict = validate(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../../examples/lighthouse.epub"));
     assert_eq!((verdict.outcome(), verdict.findings), (Outcome::Success, vec![]));
 }
 
@@ -88,9 +81,7 @@ fn sound_books_have_no_findings() {
     for book in [
         book(),
         book().epub_2(),
-        book().body(
-            r#"<a href="https://example.org/">x</a><link rel="license" href="//example.org"/>"#,
-        ),
+        book().body(r#"<a href="https://example.org/">x</a><link rel="license" href="//example.org"/>"#),
         book().body(r#"<script type="application/ld+json">{}</script>"#),
         book().body(r#"<img srcset="data:image/png;base64,AA 1x" src="data:image/png,AA"/>"#),
         book().css("@namespace e url(http://example.org/); /* url(//example.org/a) */"),
@@ -117,9 +108,7 @@ fn remote_resources_are_found_however_they_are_loaded() {
         book().body(r#"<link rel="alternate StyleSheet" href="//example.org/a"/>"#),
         book().body(r#"<p style="background: url(//example.org/a)"/>"#),
         book().body("<style>@import '//example.org/a';</style>"),
-        book().body(&svg(
-            r#"<image xmlns:x="http://www.w3.org/1999/xlink" x:href="//example.org/a"/>"#,
-        )),
+        book().body(&svg(r#"<image xmlns:x="http://www.w3.org/1999/xlink" x:href="//example.org/a"/>"#)),
         book().resource("a.svg", "image/svg+xml", &svg(r#"<g fill="url(//example.org/a#b)"/>"#)),
         book().resource("b", XHTML, r#"<?xml-stylesheet href="//example.org/a"?><html/>"#),
         book().css(r"@media print { p { background: \75rl('//example.org/a') } }"),

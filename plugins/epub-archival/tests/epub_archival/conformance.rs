@@ -22,11 +22,7 @@ const EXPECTED: &[(&str, Outcome, &str)] = &[
     ("idpf/trees", Success, "SCRIPTING"),
     ("idpf/wasteland-woff-obf", Warning, "FONT-OBFUSCATED"),
     ("jhove/fallback-cycle", Failure, "FALLBACK-CYCLE"),
-    (
-        "jhove/font-obfuscation",
-        Failure,
-        "DATE-MISSING FIXED-LAYOUT FONT-OBFUSCATED FOREIGN-WITHOUT-FALLBACK",
-    ),
+    ("jhove/font-obfuscation", Failure, "DATE-MISSING FIXED-LAYOUT FONT-OBFUSCATED FOREIGN-WITHOUT-FALLBACK"),
     ("jhove/font_no_fallback", Failure, "FOREIGN-WITHOUT-FALLBACK"),
     ("jhove/missing-toc-xhtml-ref", Failure, "NAVIGATION-INCOMPLETE"),
     ("jhove/multiple-renditions", Warning, "FIXED-LAYOUT"),
@@ -41,8 +37,7 @@ const EXPECTED: &[(&str, Outcome, &str)] = &[
 #[test]
 #[ignore = "needs DIGIPROV_CONFORMANCE"]
 fn the_corpus_has_exactly_the_known_findings() {
-    let corpus =
-        PathBuf::from(std::env::var_os("DIGIPROV_CONFORMANCE").unwrap()).join("corpus/epub");
+    let corpus = PathBuf::from(std::env::var_os("DIGIPROV_CONFORMANCE").unwrap()).join("corpus/epub");
     let list = std::fs::read_to_string(corpus.join("expected.tsv")).unwrap();
     let books: Vec<_> = list.lines().filter_map(|row| Some(row.split_once(".epub\t")?.0)).collect();
     let named = EXPECTED.iter().map(|(book, ..)| *book);

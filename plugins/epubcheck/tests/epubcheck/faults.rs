@@ -49,15 +49,12 @@ fn the_users_environment_cannot_sway_the_command_line() {
 fn without_our_own_copy_the_one_on_path_is_used() {
     let bare = |files: &Files| {
         let folder = files.0.path().to_str().unwrap().to_owned();
-        symlink(digiprov_core::tool::find_program("java").unwrap(), files.0.path().join("java"))
-            .unwrap();
+        symlink(digiprov_core::tool::find_program("java").unwrap(), files.0.path().join("java")).unwrap();
         vec![("DIGIPROV_DATA", folder.clone()), ("PATH", folder)]
     };
     if again_with("without_our_own_copy_the_one_on_path_is_used", bare) {
         let error = Trial::<EpubCheck>::start(&[]).err().unwrap();
-        assert!(
-            matches!(&error, StartError::Unavailable { remedy, .. } if remedy.contains("digiprov tools install"))
-        );
+        assert!(matches!(&error, StartError::Unavailable { remedy, .. } if remedy.contains("digiprov tools install")));
         let script = format!("{}/epubcheck", env::var("PATH").unwrap());
         fs::write(&script, "#!/bin/sh\necho EPUBCheck v9.9").unwrap();
         fs::set_permissions(script, std::os::unix::fs::PermissionsExt::from_mode(0o755)).unwrap();

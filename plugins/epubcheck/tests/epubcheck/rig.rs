@@ -27,9 +27,7 @@ impl Files {
         let text = self.add("script", format!("#!/bin/sh\n{body}\n")).path;
         // A file that this process wrote may still be open in a fork, and would not start.
         let script = self.0.path().join("epubcheck");
-        assert!(
-            process::Command::new("install").args([&text, &script]).status().unwrap().success()
-        );
+        assert!(process::Command::new("install").args([&text, &script]).status().unwrap().success());
         script.to_str().unwrap().to_owned()
     }
 
@@ -52,8 +50,7 @@ pub(crate) fn start(installation: &str) -> Trial<EpubCheck> {
 
 /// The answer of one warm plugin that all tests share.
 pub(crate) fn validate(input: &Input) -> Answer<Verdict> {
-    static WARM: LazyLock<Mutex<Trial<EpubCheck>>> =
-        LazyLock::new(|| Mutex::new(Trial::start(&[]).unwrap()));
+    static WARM: LazyLock<Mutex<Trial<EpubCheck>>> = LazyLock::new(|| Mutex::new(Trial::start(&[]).unwrap()));
     WARM.lock().unwrap_or_else(PoisonError::into_inner).validate(input)
 }
 

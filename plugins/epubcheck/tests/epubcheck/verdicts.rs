@@ -58,10 +58,7 @@ fn what_is_no_zip_fails_under_its_true_name() {
         assert!(codes(&verdict).contains(&"PKG-008"), "{verdict:?}");
         for finding in &verdict.findings {
             assert_eq!(finding.place.as_deref(), Some("book.epub"));
-            assert!(
-                !finding.message.contains("file-0") && !finding.message.contains('/'),
-                "{finding}"
-            );
+            assert!(!finding.message.contains("file-0") && !finding.message.contains('/'), "{finding}");
         }
     }
 }
@@ -86,14 +83,9 @@ fn a_missing_file_gets_no_verdict() {
 fn no_dtd_is_fetched_with_or_without_landlock() {
     let (listener, files) = (TcpListener::bind("127.0.0.1:0").unwrap(), Files::new());
     let address = listener.local_addr().unwrap();
-    let needing =
-        |scheme| files.add(scheme, Book::with_dtd(&format!("{scheme}://{address}/a.dtd")).zip());
+    let needing = |scheme| files.add(scheme, Book::with_dtd(&format!("{scheme}://{address}/a.dtd")).zip());
     let verdict = rig::validate(&needing("http")).unwrap();
-    assert_eq!(
-        (verdict.outcome(), verdict.details.get("version")),
-        (Outcome::Success, Some("2.0.1")),
-        "{verdict:?}"
-    );
+    assert_eq!((verdict.outcome(), verdict.details.get("version")), (Outcome::Success, Some("2.0.1")), "{verdict:?}");
     // EPUBCheck's own switch covers only `http`.
     assert!(no_verdict(rig::validate(&needing("ftp"))).contains("not fetched"));
 

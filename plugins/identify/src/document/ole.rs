@@ -15,9 +15,7 @@ pub(crate) fn ole(source: &mut Source) -> Option<Found> {
     }
     let plain = Found::new(f::OLE2, "signature");
     let Ok(mut file) = CompoundFile::open(source.starting_at(0)) else {
-        return Some(
-            plain.warn("DAMAGED-CONTAINER", "the compound file's directory is unreadable"),
-        );
+        return Some(plain.warn("DAMAGED-CONTAINER", "the compound file's directory is unreadable"));
     };
     let format = if let Ok(mut stream) = file.open_stream("WordDocument") {
         let mut header = [0; 4];

@@ -21,8 +21,7 @@ pub(crate) fn postscript(source: &mut Source) -> Option<Found> {
     Some(if line.holds(b"EPSF") {
         Found::new(f::EPS, "header comment").version(eps_version(line))
     } else {
-        Found::new(f::POSTSCRIPT, "header comment")
-            .version(line.strip_prefix(b"PS-Adobe-").and_then(Bytes::numeral))
+        Found::new(f::POSTSCRIPT, "header comment").version(line.strip_prefix(b"PS-Adobe-").and_then(Bytes::numeral))
     })
 }
 

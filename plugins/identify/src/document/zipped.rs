@@ -50,9 +50,9 @@ pub(crate) fn zip(source: &mut Source) -> Option<Found> {
         Some(format) => Found::new(format, MIMETYPE).version(open_document_version(archive)),
         // A book with a faulty mimetype entry must still reach its validator.
         None if package_path(archive).is_some() => epub(archive, "ZIP with an EPUB container file"),
-        None => office_open_xml(archive).or_else(|| siard(archive)).unwrap_or_else(|| {
-            Found::new(f::ZIP, "signature").with("entries", Some(archive.len()))
-        }),
+        None => office_open_xml(archive)
+            .or_else(|| siard(archive))
+            .unwrap_or_else(|| Found::new(f::ZIP, "signature").with("entries", Some(archive.len()))),
     })
 }
 
@@ -63,8 +63,7 @@ fn leading_mimetype(head: &[u8]) -> Option<&'static KnownFormat> {
     }
     let data = head.get(38 + head.little(28, 2)? as usize..)?;
     if head.little(8, 2)? == 0 {
-        let stated =
-            head.little(18, 4).filter(|&size| size > 0).map(|size| data.up_to(size as usize));
+        let stated = head.little(18, 4).filter(|&size| size > 0).map(|size| data.up_to(size as usize));
         // The book's type begins no other type, so it stands even if the size is damaged.
         let book = data.starts_with(f::EPUB.mime.as_bytes()).then_some(f::EPUB);
         return book.or_else(|| named(stated.unwrap_or_else(|| data.until(b"PK"))));
@@ -92,9 +91,8 @@ fn root_version(archive: &mut Archive, name: &str) -> Option<String> {
 
 fn epub(archive: &mut Archive, evidence: &'static str) -> Found {
     let version = package_path(archive).and_then(|path| {
-        root_version(archive, &path).or_else(|| {
-            root_version(archive, &percent_encoding::percent_decode_str(&path).decode_utf8_lossy())
-        })
+        root_version(archive, &path)
+            .or_else(|| root_version(archive, &percent_encoding::percent_decode_str(&path).decode_utf8_lossy()))
     });
     let found = Found::new(f::EPUB, evidence);
     match version {
@@ -117,10 +115,9 @@ fn open_document_version(archive: &mut Archive) -> Option<String> {
 
 fn office_open_xml(archive: &mut Archive) -> Option<Found> {
     let types = entry(archive, "[Content_Types].xml")?;
-    let (_, format) =
-        Element::all(&types)
-            .filter_map(|element| element.attribute("ContentType"))
-            .find_map(|part| OFFICE_OPEN_XML.iter().find(|(ending, _)| part.ends_with(ending)))?;
+    let (_, format) = Element::all(&types)
+        .filter_map(|element| element.attribute("ContentType"))
+        .find_map(|part| OFFICE_OPEN_XML.iter().find(|(ending, _)| part.ends_with(ending)))?;
     Some(Found::new(format, "ZIP with Office Open XML content types"))
 }
 

@@ -26,9 +26,7 @@ pub(crate) fn webp(source: &mut Source) -> Option<Found> {
     let (format, width, height) = match head.get(12..16) {
         Some(b"VP8 ") => (f::WEBP_LOSSY, bits(26, 0), bits(26, 16)),
         Some(b"VP8L") => (f::WEBP_LOSSLESS, from_zero(bits(21, 0)), from_zero(bits(21, 14))),
-        Some(b"VP8X") => {
-            (f::WEBP_EXTENDED, from_zero(head.little(24, 3)), from_zero(head.little(27, 3)))
-        }
+        Some(b"VP8X") => (f::WEBP_EXTENDED, from_zero(head.little(24, 3)), from_zero(head.little(27, 3))),
         _ => (f::WEBP, None, None),
     };
     Some(Found::new(format, "signature and first chunk").size(width, height))

@@ -25,9 +25,7 @@ pub(crate) fn boxes(source: &mut Source) -> Option<Found> {
         return movie.then(|| Tracks::of(source).describe(Found::new(f::QUICKTIME, "movie atom")));
     }
     let brands = head.up_to(head.big(0, 4)? as usize).get(8..)?;
-    let any_of = |wanted: &[&[u8]]| {
-        brands.chunks(4).any(|brand| wanted.iter().any(|wanted| brand.starts_with(wanted)))
-    };
+    let any_of = |wanted: &[&[u8]]| brands.chunks(4).any(|brand| wanted.iter().any(|wanted| brand.starts_with(wanted)));
     let tracks = Tracks::of(source);
     let format = match brands.get(..4)? {
         b"qt  " => f::QUICKTIME,
@@ -75,9 +73,7 @@ impl Tracks {
                 Some(b"soun") => &mut tracks.sound,
                 _ => continue,
             };
-            slot.get_or_insert_with(|| {
-                find(source, track, &[b"mdia", b"minf", b"stbl", b"stsd"]).unwrap_or_default()
-            });
+            slot.get_or_insert_with(|| find(source, track, &[b"mdia", b"minf", b"stbl", b"stsd"]).unwrap_or_default());
         }
         tracks
     }
@@ -97,17 +93,12 @@ impl Tracks {
 
 /// The start of the content of the first box on this path.
 fn find(source: &mut Source, within: Range<u64>, path: &[&[u8; 4]]) -> Option<Vec<u8>> {
-    let content =
-        path.iter().try_fold(within, |range, name| children(source, range, name).next())?;
+    let content = path.iter().try_fold(within, |range, name| children(source, range, name).next())?;
     Some(source.at(content.start, (content.end - content.start).min(64) as usize).into_owned())
 }
 
 /// Where the content of each box of this name lies.
-fn children(
-    source: &mut Source,
-    mut within: Range<u64>,
-    name: &[u8; 4],
-) -> impl Iterator<Item = Range<u64>> {
+fn children(source: &mut Source, mut within: Range<u64>, name: &[u8; 4]) -> impl Iterator<Item = Range<u64>> {
     let next = move || {
         let header = source.at(within.start, 16);
         let room = within.end - within.start;

@@ -11,8 +11,7 @@ use crate::source::Source;
 const MPEG_1_LAYER_2: [u64; 14] = [32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384];
 const MPEG_1_LAYER_3: [u64; 14] = [32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320];
 const MPEG_2: [u64; 14] = [8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160];
-const AAC_RATES: [u64; 13] =
-    [96000, 88200, 64000, 48000, 44100, 32000, 24000, 22050, 16000, 12000, 11025, 8000, 7350];
+const AAC_RATES: [u64; 13] = [96000, 88200, 64000, 48000, 44100, 32000, 24000, 22050, 16000, 12000, 11025, 8000, 7350];
 const AC3_KILOBITS: [u64; 19] =
     [32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384, 448, 512, 576, 640];
 
@@ -84,8 +83,6 @@ impl Frame {
     }
 
     fn found(&self, evidence: &'static str) -> Found {
-        Found::new(self.format, evidence)
-            .version(self.version)
-            .sound(Some(self.rate), self.channels)
+        Found::new(self.format, evidence).version(self.version).sound(Some(self.rate), self.channels)
     }
 }

@@ -150,8 +150,8 @@ pub(super) fn judge(source: &mut Source, declared: Option<&[u8]>) -> Option<Verd
         && tally.malformed == 0
     {
         // The Encoding Standard reads this label as its Windows superset.
-        let latin_1 = label.eq_ignore_ascii_case(b"ISO-8859-1")
-            && !has_byte(source, |byte| matches!(byte, 0x80..=0x9F));
+        let latin_1 =
+            label.eq_ignore_ascii_case(b"ISO-8859-1") && !has_byte(source, |byte| matches!(byte, 0x80..=0x9F));
         return known(if latin_1 { "ISO-8859-1" } else { encoding.name() }, tally);
     }
     guess(source)

@@ -93,11 +93,7 @@ impl<'a> Prolog<'a> {
         if root.name() == "svg" {
             let version = version.as_deref().or_else(|| self.dtd_version("//DTD SVG "));
             let first = self.dtd_version("/REC-SVG-") == Some("20010904");
-            return Some(Found::new(f::SVG, ROOT).version(if first {
-                Some("1.0")
-            } else {
-                version
-            }));
+            return Some(Found::new(f::SVG, ROOT).version(if first { Some("1.0") } else { version }));
         }
         let namespace = namespace.unwrap_or_default();
         let (format, versioned) = match NAMESPACES.iter().find(|row| namespace.starts_with(row.0)) {

@@ -24,9 +24,8 @@ const REFINED: &str = "text content, refined by the extension";
 pub(crate) fn recognise(source: &mut Source, extension: Option<&str>) -> Option<Found> {
     let head = decode(source.head());
     let verdict = charset::judge(source, markup::declared_charset(&head))?;
-    let has_extension = |format: &KnownFormat| {
-        extension.is_some_and(|extension| format.extensions.contains(&extension))
-    };
+    let has_extension =
+        |format: &KnownFormat| extension.is_some_and(|extension| format.extensions.contains(&extension));
     let refined = BY_EXTENSION.iter().find(|format| has_extension(format));
     let found = markup::declared(&head)
         .or_else(|| refined.map(|format| Found::new(format, REFINED)))

@@ -73,11 +73,7 @@ struct FailingDisk(Cursor<Vec<u8>>);
 
 impl Read for FailingDisk {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.0.position() > 0 {
-            Err(io::Error::other("bad sector"))
-        } else {
-            self.0.read(buffer)
-        }
+        if self.0.position() > 0 { Err(io::Error::other("bad sector")) } else { self.0.read(buffer) }
     }
 }
 

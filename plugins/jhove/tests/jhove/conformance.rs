@@ -31,11 +31,7 @@ fn every_verdict_agrees_with_the_corpus_warm_and_cold() {
         }
         let verdict = answer.unwrap();
         let found = verdict.findings.iter().map(|f| format!("{}:{}", f.code, f.severity));
-        assert_eq!(
-            found.collect::<BTreeSet<_>>(),
-            messages.iter().map(|&id| id.into()).collect(),
-            "{file}"
-        );
+        assert_eq!(found.collect::<BTreeSet<_>>(), messages.iter().map(|&id| id.into()).collect(), "{file}");
         assert_eq!(verdict.details.get("result"), Some(status), "{file}");
         assert!(verdict.details.get("module").unwrap().starts_with(module), "{file}");
         let passes = status == "Well-Formed and valid";

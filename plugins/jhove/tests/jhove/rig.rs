@@ -30,13 +30,7 @@ impl Files {
         let text = self.add("script", "", format!("#!/bin/sh\njhove() {{ {jhove}; }}\n{body}\n"));
         // A file that this process wrote may still be open in a fork, and would not start.
         let script = self.0.path().join("jhove");
-        assert!(
-            process::Command::new("install")
-                .args([&text.path, &script])
-                .status()
-                .unwrap()
-                .success()
-        );
+        assert!(process::Command::new("install").args([&text.path, &script]).status().unwrap().success());
         script.to_str().unwrap().to_owned()
     }
 }
@@ -52,8 +46,7 @@ pub(crate) fn start(installation: impl AsRef<Path>) -> Result<Trial<Jhove>, Star
 
 /// The answer of one warm plugin that all tests share.
 pub(crate) fn validate(input: &Input) -> Answer<Verdict> {
-    static WARM: LazyLock<Mutex<Trial<Jhove>>> =
-        LazyLock::new(|| Mutex::new(Trial::start(&[]).unwrap()));
+    static WARM: LazyLock<Mutex<Trial<Jhove>>> = LazyLock::new(|| Mutex::new(Trial::start(&[]).unwrap()));
     WARM.lock().unwrap_or_else(PoisonError::into_inner).validate(input)
 }
 

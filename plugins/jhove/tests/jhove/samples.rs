@@ -38,8 +38,7 @@ fn wave() -> Vec<u8> {
 }
 
 pub(crate) fn gif() -> Vec<u8> {
-    b"GIF89a\x01\0\x01\0\x80\0\0\0\0\0\xFF\xFF\xFF,\0\0\0\0\x01\0\x01\0\0\x02\x02\x44\x01\0;"
-        .to_vec()
+    b"GIF89a\x01\0\x01\0\x80\0\0\0\0\0\xFF\xFF\xFF,\0\0\0\0\x01\0\x01\0\0\x02\x02\x44\x01\0;".to_vec()
 }
 
 fn png() -> Vec<u8> {

@@ -11,10 +11,8 @@ const VALID: Option<&str> = Some("Well-Formed and valid");
 
 #[test]
 fn a_sound_file_passes_its_own_module() {
-    let textual = [
-        ("a.html", "text/html", "HTML-hul", samples::HTML.into()),
-        ("a.dat", "text/csv", "UTF8-hul", "a,é\n".into()),
-    ];
+    let textual =
+        [("a.html", "text/html", "HTML-hul", samples::HTML.into()), ("a.dat", "text/csv", "UTF8-hul", "a,é\n".into())];
     for (name, mime, module, content) in samples::binary().into_iter().chain(textual) {
         let verdict = judge(name, mime, content).unwrap();
         assert_eq!(verdict.outcome(), Outcome::Success, "{name}: {verdict:?}");
@@ -29,8 +27,7 @@ fn the_pinned_releases_win_over_the_old_ones_on_the_class_path() {
     let jhove = rig::start(folder).unwrap();
     assert_eq!(jhove.agent(), Software::new("JHOVE", "1.32.1").under(Confinement::available()));
     let verdict = jhove.validate(&Files::new().add("a.pdf", "", samples::pdf("1.4", "", "")));
-    let details =
-        r#"format="PDF"; version="1.4"; result="Well-Formed and valid"; module="PDF-hul 1.12.7""#;
+    let details = r#"format="PDF"; version="1.4"; result="Well-Formed and valid"; module="PDF-hul 1.12.7""#;
     assert_eq!(verdict.unwrap().details.to_string(), details);
 }
 
@@ -110,10 +107,7 @@ fn sound_files_that_no_module_knows_are_not_applicable() {
     ];
     for (name, mime, content, variety) in cases {
         let answer = judge(name, mime, content);
-        assert!(
-            matches!(&answer, Err(Unchecked::NotApplicable(why)) if why.contains(variety)),
-            "{answer:?}"
-        );
+        assert!(matches!(&answer, Err(Unchecked::NotApplicable(why)) if why.contains(variety)), "{answer:?}");
     }
 }
 
@@ -151,11 +145,7 @@ fn an_extension_that_the_content_does_not_bear_out_is_a_failure() {
         let prose = ("text/plain", "Only a few words of text.\n");
         for (mime, content) in [prose, ("text/plain", ""), (Format::UNKNOWN_MIME, "\x01\x02\x03")] {
             let answer = judge(name, mime, content);
-            assert_eq!(
-                answer.as_ref().map(Verdict::outcome),
-                Ok(Outcome::Failure),
-                "{name} {content:?}"
-            );
+            assert_eq!(answer.as_ref().map(Verdict::outcome), Ok(Outcome::Failure), "{name} {content:?}");
         }
     }
 }

@@ -9,9 +9,8 @@ const MAX_EXPANSION: usize = 16 << 20;
 const MAX_NESTING: usize = 16;
 
 static HTML: LazyLock<HashMap<&str, &str>> = LazyLock::new(|| {
-    let named = |entity: &entities::Entity| {
-        Some((entity.entity.strip_prefix('&')?.strip_suffix(';')?, entity.characters))
-    };
+    let named =
+        |entity: &entities::Entity| Some((entity.entity.strip_prefix('&')?.strip_suffix(';')?, entity.characters));
     entities::ENTITIES.iter().filter_map(named).collect()
 });
 
@@ -49,8 +48,7 @@ impl Entities {
             let character = code.ok().and_then(char::from_u32).filter(|&c| is_legal(c));
             return character.map(String::from).ok_or(format!("XML does not allow `&{name};`"));
         }
-        let Some(value) = self.declared.get(name).filter(|_| !Self::is_built_in(name)).cloned()
-        else {
+        let Some(value) = self.declared.get(name).filter(|_| !Self::is_built_in(name)).cloned() else {
             let text = HTML.get(name).map(|&text| text.to_owned());
             return text.ok_or_else(|| format!("the entity `&{name};` is not declared"));
         };

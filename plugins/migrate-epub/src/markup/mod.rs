@@ -64,8 +64,7 @@ impl Attribute {
 
 impl Document {
     pub(crate) fn read(path: &str, bytes: &[u8]) -> Result<Self> {
-        let (source, spelling) =
-            Spelling::read_xml(bytes).map_err(|why| Refusal::at(path, NOT_WELL_FORMED, why))?;
+        let (source, spelling) = Spelling::read_xml(bytes).map_err(|why| Refusal::at(path, NOT_WELL_FORMED, why))?;
         parse::document(path, source, spelling)
     }
 

@@ -19,11 +19,7 @@ const MAX_DEPTH: usize = 256;
 /// Tags, attributes and references, each of which costs memory.
 const MAX_PARTS: usize = 4_000_000;
 
-pub(super) fn document(
-    path: &str,
-    source: String,
-    spelling: Spelling,
-) -> Result<Document, Refusal> {
+pub(super) fn document(path: &str, source: String, spelling: Spelling) -> Result<Document, Refusal> {
     if source.bytes().filter(|byte| b"<=&".contains(byte)).count() > MAX_PARTS {
         return Err(Unchecked::no_verdict(format!("{path} has too much markup to hold")).into());
     }
@@ -118,12 +114,7 @@ impl Parser {
         Ok(text)
     }
 
-    fn start(
-        &mut self,
-        tag: &BytesStart<'_>,
-        span: Range<usize>,
-        resolver: &NamespaceResolver,
-    ) -> Result<(), String> {
+    fn start(&mut self, tag: &BytesStart<'_>, span: Range<usize>, resolver: &NamespaceResolver) -> Result<(), String> {
         if self.open.is_empty() && !self.document.nodes.is_empty() {
             return Err("it has a second root element".to_owned());
         } else if self.open.len() == MAX_DEPTH {

@@ -13,8 +13,7 @@ use crate::markup::{Document, Edits, Element, XHTML, escape};
 /// What was changed in a document, in a few words each.
 pub(super) type Changed = BTreeSet<String>;
 
-const WITHOUT_EQUIVALENT: [&str; 6] =
-    ["applet", "basefont", "frameset", "isindex", "noframes", "rbc"];
+const WITHOUT_EQUIVALENT: [&str; 6] = ["applet", "basefont", "frameset", "isindex", "noframes", "rbc"];
 
 pub(super) fn upgrade(
     draft: &mut Draft<'_>,
@@ -93,9 +92,7 @@ impl Upgrade<'_> {
                 }
             } else if key == "usemap" && !value.starts_with('#') {
                 self.edits.set(element, key, &format!("#{value}"));
-            } else if let ("lang", Some(language)) =
-                (key, element.get("xml:lang").filter(|l| *l != value))
-            {
+            } else if let ("lang", Some(language)) = (key, element.get("xml:lang").filter(|l| *l != value)) {
                 self.edits.set(element, key, language);
             } else if let ("map", "id", None) = (name, key, element.get("name")) {
                 self.edits.set(element, "name", value);
@@ -121,8 +118,8 @@ impl Upgrade<'_> {
             }
         }
         // Unlike `text-align`, these also move the blocks inside.
-        let moves_blocks = name == "center"
-            || name != "table" && matches!(element.get("align"), Some("center" | "right"));
+        let moves_blocks =
+            name == "center" || name != "table" && matches!(element.get("align"), Some("center" | "right"));
         if moves_blocks && element.children().any(|child| child.name() == "table") {
             self.doubts.insert(format!("table in {name}"));
         }

@@ -29,8 +29,7 @@ pub(crate) fn to_epub_3(draft: &mut Draft<'_>) -> Result<()> {
         let navigation = navigation::add(draft, package)?;
         for path in package.manifest.iter().filter_map(|item| item.target.path()) {
             // Renditions may share a resource.
-            let essence =
-                draft.source.resources.get(path).filter(|_| !properties.contains_key(path));
+            let essence = draft.source.resources.get(path).filter(|_| !properties.contains_key(path));
             let needed = match essence {
                 Some(essence) if is_markup(essence) => markup(draft, path, &navigation.title)?,
                 Some(essence) if is_style_sheet(essence) => style_sheet(draft, path)?,
@@ -45,10 +44,7 @@ pub(crate) fn to_epub_3(draft: &mut Draft<'_>) -> Result<()> {
 
 pub(crate) fn ncx_of(package: &Package) -> Option<&Item> {
     let named = package.spine.toc.as_ref().and_then(|id| package.item(id));
-    named
-        .into_iter()
-        .chain(&package.manifest)
-        .find(|item| media_type::essence(&item.media_type) == media_type::NCX)
+    named.into_iter().chain(&package.manifest).find(|item| media_type::essence(&item.media_type) == media_type::NCX)
 }
 
 fn refuse_other_vocabularies(package: &Package) -> Result<()> {
@@ -94,10 +90,7 @@ fn style_sheet(draft: &mut Draft<'_>, path: &str) -> Result<Vec<&'static str>> {
 }
 
 fn is_namespace(css: &str, url: &Url) -> bool {
-    css[..url.span.start]
-        .rsplit([';', '}', '{'])
-        .next()
-        .is_some_and(|rule| rule.contains("@namespace"))
+    css[..url.span.start].rsplit([';', '}', '{']).next().is_some_and(|rule| rule.contains("@namespace"))
 }
 
 /// EPUB 3.3, D.6.

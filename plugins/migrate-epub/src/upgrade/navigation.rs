@@ -19,9 +19,7 @@ pub(super) struct Navigation {
 pub(super) fn add(draft: &mut Draft<'_>, package: &Package) -> Result<Navigation> {
     let refuse = |why| Refusal::at(&package.path, NO_TABLE_OF_CONTENTS, why);
     let ncx = super::ncx_of(package).and_then(|item| item.target.path());
-    let ncx = draft.document(
-        ncx.ok_or_else(|| refuse("there is no NCX to make a navigation document from"))?,
-    )?;
+    let ncx = draft.document(ncx.ok_or_else(|| refuse("there is no NCX to make a navigation document from"))?)?;
     let map = ncx.root().child("navMap").filter(|map| map.child("navPoint").is_some());
     let map = map.ok_or_else(|| refuse("the NCX has no entries"))?;
     if ncx.all("navPoint").any(|point| label(point).is_empty() || url(point).is_empty()) {
@@ -39,19 +37,14 @@ pub(super) fn add(draft: &mut Draft<'_>, package: &Package) -> Result<Navigation
     let mut body = nav(r#" epub:type="toc""#, &label(map), &links.list(map, "navPoint"));
     for list in ncx.root().children() {
         body += &match list.name() {
-            "pageList" => nav(
-                r#" epub:type="page-list" hidden="""#,
-                &label(list),
-                &links.list(list, "pageTarget"),
-            ),
+            "pageList" => nav(r#" epub:type="page-list" hidden="""#, &label(list), &links.list(list, "pageTarget")),
             "navList" => nav("", &label(list), &links.list(list, "navTarget")),
             _ => continue,
         };
     }
     body += &nav(r#" epub:type="landmarks" hidden="""#, "", &landmarks(package, &path));
     let language = package.metadata.values("language").next().map(escape);
-    let language =
-        language.map(|tag| format!(r#" lang="{tag}" xml:lang="{tag}""#)).unwrap_or_default();
+    let language = language.map(|tag| format!(r#" lang="{tag}" xml:lang="{tag}""#)).unwrap_or_default();
     let document = format!(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<!DOCTYPE html>\n\
          <html xmlns=\"{XHTML}\" xmlns:epub=\"{OPS}\"{language}>\n\
@@ -65,11 +58,7 @@ pub(super) fn add(draft: &mut Draft<'_>, package: &Package) -> Result<Navigation
 }
 
 fn label(element: Element<'_>) -> String {
-    element
-        .child("navLabel")
-        .and_then(|label| label.child("text"))
-        .map(Element::label)
-        .unwrap_or_default()
+    element.child("navLabel").and_then(|label| label.child("text")).map(Element::label).unwrap_or_default()
 }
 
 fn url(point: Element<'_>) -> &str {
@@ -105,11 +94,7 @@ impl Links<'_> {
                 inner => format!("<li>{link}\n<ol>\n{inner}</ol>\n</li>\n"),
             }
         };
-        parent
-            .children()
-            .filter(|point| point.name() == kind && !label(*point).is_empty())
-            .map(item)
-            .collect()
+        parent.children().filter(|point| point.name() == kind && !label(*point).is_empty()).map(item).collect()
     }
 }
 
@@ -124,9 +109,8 @@ fn landmarks(package: &Package, nav: &str) -> String {
             "title-page" => "titlepage",
             "acknowledgements" => "acknowledgments",
             "notes" => "endnotes",
-            same @ ("bibliography" | "colophon" | "copyright-page" | "cover" | "dedication"
-            | "epigraph" | "foreword" | "glossary" | "index" | "loi" | "lot"
-            | "preface" | "toc") => same,
+            same @ ("bibliography" | "colophon" | "copyright-page" | "cover" | "dedication" | "epigraph"
+            | "foreword" | "glossary" | "index" | "loi" | "lot" | "preface" | "toc") => same,
             _ => return None,
         };
         let entry = reference.target.path().filter(|entry| spine.contains(entry))?;

@@ -15,8 +15,7 @@ pub(super) const REPLACED: [(&str, &str, &str); 8] = [
     ("tt", "samp", ""),
 ];
 
-const FONT_SIZES: [&str; 7] =
-    ["x-small", "small", "medium", "large", "x-large", "xx-large", "3rem"];
+const FONT_SIZES: [&str; 7] = ["x-small", "small", "medium", "large", "x-large", "xx-large", "3rem"];
 
 /// The class by which style sheets still find a replaced element.
 pub(super) fn class_for(name: &str) -> String {
@@ -64,11 +63,8 @@ pub(super) fn of_attribute(element: &str, attribute: &str, value: &str) -> Optio
 /// The declarations that a cell or a group of cells has from the attributes of its table.
 pub(super) fn from_table(element: Element<'_>) -> Vec<String> {
     let is_cell = matches!(element.name(), "td" | "th");
-    let is_part =
-        is_cell || matches!(element.name(), "tr" | "thead" | "tbody" | "tfoot" | "colgroup");
-    let Some(table) =
-        element.ancestors().take(if is_part { 3 } else { 0 }).find(|a| a.name() == "table")
-    else {
+    let is_part = is_cell || matches!(element.name(), "tr" | "thead" | "tbody" | "tfoot" | "colgroup");
+    let Some(table) = element.ancestors().take(if is_part { 3 } else { 0 }).find(|a| a.name() == "table") else {
         return Vec::new();
     };
     let thick = table.get("border").is_some_and(|border| !matches!(border.trim(), "" | "0" | "1"));
@@ -102,8 +98,7 @@ fn alignment(element: &str, embedded: bool, side: &str) -> String {
 /// Empty for what browsers ignore, such as `2*`.
 fn length(value: &str) -> String {
     let value = value.trim();
-    let (number, unit) = value
-        .split_at(value.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(value.len()));
+    let (number, unit) = value.split_at(value.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(value.len()));
     match unit {
         _ if number.is_empty() => String::new(),
         "*" => String::new(),

@@ -6,9 +6,7 @@ use std::io::{Cursor, Read, Write};
 use std::path::Path;
 use std::sync::{LazyLock, Mutex};
 
-use digiprov_core::plugin::{
-    Answer, Input, Migrator, Outcome, Severity, Trial, Validator, Verdict,
-};
+use digiprov_core::plugin::{Answer, Input, Migrator, Outcome, Severity, Trial, Validator, Verdict};
 use digiprov_epubcheck::EpubCheck;
 use digiprov_migrate_epub::MigrateEpub;
 use zip::write::SimpleFileOptions;
@@ -74,8 +72,7 @@ impl Book {
     /// Adds a resource under `OPS`, and its item, whose `id` is the letters of its name.
     pub(crate) fn item(self, name: &str, media_type: &str, content: impl Into<Vec<u8>>) -> Self {
         let (id, href) = (name.replace(|c: char| !c.is_alphabetic(), ""), name.replace(' ', "%20"));
-        let item =
-            format!(r#"<item id="{id}" href="{href}" media-type="{media_type}"/></manifest>"#);
+        let item = format!(r#"<item id="{id}" href="{href}" media-type="{media_type}"/></manifest>"#);
         self.with(&format!("OPS/{name}"), content).edit(OPF, "</manifest>", &item)
     }
 
@@ -129,8 +126,7 @@ pub(crate) fn migrate(step: &Trial<MigrateEpub>, epub: &[u8]) -> Answer<Migrated
     fs::write(&source, epub)?;
     let migration = step.migrate(&Input::new(source), &scratch)?;
     assert_eq!(fs::read_dir(scratch)?.count(), migration.outputs.len());
-    let output =
-        migration.outputs.first().map(|o| (fs::read(&o.path).unwrap(), Book::open(&o.path)));
+    let output = migration.outputs.first().map(|o| (fs::read(&o.path).unwrap(), Book::open(&o.path)));
     Ok(Migrated { verdict: migration.verdict, output })
 }
 
@@ -170,8 +166,7 @@ impl Migrated {
 #[track_caller]
 fn assert_valid(epub: &[u8]) {
     // One Java for all tests, and one book at a time, so that it stays warm.
-    static CHECKER: LazyLock<Mutex<Trial<EpubCheck>>> =
-        LazyLock::new(|| Mutex::new(Trial::start(&[]).unwrap()));
+    static CHECKER: LazyLock<Mutex<Trial<EpubCheck>>> = LazyLock::new(|| Mutex::new(Trial::start(&[]).unwrap()));
     let verdict = {
         let checker = CHECKER.lock().unwrap();
         let path = checker.folder().unwrap().join("book.epub");
@@ -179,8 +174,7 @@ fn assert_valid(epub: &[u8]) {
         checker.validate(&Input::new(path)).unwrap()
     };
     let errors = verdict.findings.iter().filter(|finding| finding.severity == Severity::Error);
-    let errors: Vec<_> =
-        errors.map(|error| format!("{:.200} {:?}", error.to_string(), error.place)).collect();
+    let errors: Vec<_> = errors.map(|error| format!("{:.200} {:?}", error.to_string(), error.place)).collect();
     assert!(matches!(verdict.outcome(), Outcome::Success | Outcome::Warning), "{errors:#?}");
 }
 

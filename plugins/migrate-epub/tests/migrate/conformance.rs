@@ -44,28 +44,18 @@ fn every_valid_epub_2_is_upgraded_and_no_valid_book_becomes_invalid() {
     let mut changed = Vec::new();
     let expected = fs::read_to_string(corpus("expected.tsv")).unwrap();
     for row in expected.lines().skip(1) {
-        let [name, validity, version, _] = row.split('\t').collect::<Vec<_>>()[..] else {
-            panic!("{row}")
-        };
+        let [name, validity, version, _] = row.split('\t').collect::<Vec<_>>()[..] else { panic!("{row}") };
         match run(name, &[("deobfuscate", "yes")]) {
             Ok(_) if validity == "invalid" => {}
-            Ok(migrated) if name.contains("dtbook") => {
-                migrated.fails("UNSUPPORTED-CONTENT", "DTBook")
-            }
+            Ok(migrated) if name.contains("dtbook") => migrated.fails("UNSUPPORTED-CONTENT", "DTBook"),
             Ok(migrated) => {
                 assert_valid_with_the_same_text(name, &migrated);
                 changed.push(name);
             }
-            Err(why) => assert!(
-                matches!(why, Unchecked::NotApplicable(_)) && version == "3.3",
-                "{name}: {why}"
-            ),
+            Err(why) => assert!(matches!(why, Unchecked::NotApplicable(_)) && version == "3.3", "{name}: {why}"),
         }
     }
-    assert_eq!(
-        changed,
-        ["idpf/wasteland-woff-obf.epub", "kb/epub20_minimal.epub", "opf/lorem-ipsum-pages.epub"]
-    );
+    assert_eq!(changed, ["idpf/wasteland-woff-obf.epub", "kb/epub20_minimal.epub", "opf/lorem-ipsum-pages.epub"]);
 }
 
 #[test]

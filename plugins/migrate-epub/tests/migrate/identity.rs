@@ -51,10 +51,7 @@ fn a_given_identifier_goes_to_one_book() {
     let run = |body| migrate(&step, &Book::two(body).zip()).unwrap();
     run("<p>").fails("NOT-WELL-FORMED", "one.xhtml");
     for first in [run("<p>1</p>"), run("<p>1</p>")] {
-        assert_eq!(
-            [first.detail("identifier"), first.detail("source-identifier")],
-            ["urn:x:a&b", OLD_ID]
-        );
+        assert_eq!([first.detail("identifier"), first.detail("source-identifier")], ["urn:x:a&b", OLD_ID]);
         first.book().has(NCX, &[r#"content="urn:x:a&amp;b""#]);
         first.book().has(OPF, &[&format!("{OLD_ID}</dc:source>"), "Z</dc:date>"]);
     }
@@ -64,8 +61,7 @@ fn a_given_identifier_goes_to_one_book() {
 
 #[test]
 fn every_rendition_is_migrated() {
-    let book =
-        Book::two(r#"<p><img alt="" src="../a.gif"/></p>"#).item("a.gif", "image/gif", gif(1));
+    let book = Book::two(r#"<p><img alt="" src="../a.gif"/></p>"#).item("a.gif", "image/gif", gif(1));
     let rootfile = r#"<rootfile full-path="OPS/b.opf" media-type="application/oebps-package+xml"/></rootfiles>"#;
     let source = book.clone().with("OPS/b.opf", book.text(OPF));
     let migrated = source.edit("META-INF/container.xml", "</rootfiles>", rootfile).migrate(&[]);

@@ -42,8 +42,7 @@ fn a_damaged_container_fails() {
 #[test]
 fn no_missing_character_causes_a_panic_or_a_result_that_differs() {
     let step = Trial::start(&[]).unwrap();
-    let book =
-        Book::two(r#"<p align="é">é&nbsp;<tt style="a:url('é')"/></p><style>é tt{}</style>"#);
+    let book = Book::two(r#"<p align="é">é&nbsp;<tt style="a:url('é')"/></p><style>é tt{}</style>"#);
     for name in [PAGE, OPF, NCX] {
         for (at, _) in book.text(name).char_indices().rev().step_by(7) {
             let mut text = book.text(name).to_owned();

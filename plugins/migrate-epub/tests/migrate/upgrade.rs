@@ -40,7 +40,8 @@ fn xhtml_that_html_rejects_is_replaced_and_the_rest_keeps_its_bytes() {
 
 #[test]
 fn a_style_sheet_still_overrides_what_was_an_attribute() {
-    let body = r#"<table><tr><td class="a" align="right">1</td><td align="right">2</td><td valign="top">3</td></tr></table>"#;
+    let body =
+        r#"<table><tr><td class="a" align="right">1</td><td align="right">2</td><td valign="top">3</td></tr></table>"#;
     let migrated = Book::two(body)
         .edit(PAGE, "</head>", r#"<link rel="stylesheet" href="../a.css"/></head>"#)
         .item("a.css", "text/css", ".a { text-align: left } div td { vertical-align: bottom }")
@@ -69,8 +70,7 @@ fn metadata_becomes_refinements_and_the_ncx_and_guide_become_navigation() {
     let pages = r#"<pageList><pageTarget id="p" type="normal" value="1"><navLabel><text>1</text></navLabel>
 <content src="../text/one.xhtml#top"/></pageTarget></pageList></ncx>"#;
     let source = Book::two("").item("a.gif", "image/gif", gif(1)).edit(NCX, "</ncx>", pages);
-    let migrated =
-        source.edit(OPF, "</metadata>", metadata).edit(OPF, "</package>", guide).migrate(&[]);
+    let migrated = source.edit(OPF, "</metadata>", metadata).edit(OPF, "</package>", guide).migrate(&[]);
     assert_eq!(migrated.detail("toc-entries"), "2");
     let book = migrated.valid();
     book.has(

@@ -26,11 +26,7 @@ struct Header {
     palette: Vec<Rgba>,
 }
 
-pub(super) fn read(
-    data: &[u8],
-    limit: PixelLimit,
-    findings: &mut Vec<Finding>,
-) -> Result<Image, Refusal> {
+pub(super) fn read(data: &[u8], limit: PixelLimit, findings: &mut Vec<Finding>) -> Result<Image, Refusal> {
     let file = Bytes::new(data, "the BMP file");
     let offset = at(file, 10)?.le32()? as usize;
     let mut info = at(file, FILE_HEADER)?;
@@ -57,8 +53,7 @@ pub(super) fn read(
 
     let profile = profile.map(|(profile, _)| profile.to_vec());
     let metadata = Metadata { resolution: header.resolution, profile, ..Metadata::default() };
-    let mut image =
-        Image { width: header.width, height: header.height, colour, depth, samples, metadata };
+    let mut image = Image { width: header.width, height: header.height, colour, depth, samples, metadata };
     if !header.top_down {
         let stride = image.width as usize * image.pixel_bytes();
         image.samples = image.samples.rchunks_exact(stride).collect::<Vec<_>>().concat();
@@ -84,8 +79,7 @@ impl Header {
             }
             40 | 52 | 56 | 108 | 124 => {
                 let (width, height) = (bytes.le32()?.cast_signed(), bytes.le32()?.cast_signed());
-                header.width = u32::try_from(width)
-                    .map_err(|_| Refusal::corrupt("the BMP has a negative width"))?;
+                header.width = u32::try_from(width).map_err(|_| Refusal::corrupt("the BMP has a negative width"))?;
                 (header.height, header.top_down) = (height.unsigned_abs(), height < 0);
                 bytes.take(2)?;
                 (bits, compression) = (bytes.le16()?, bytes.le32()?);
@@ -187,11 +181,7 @@ fn unused_bits(masks: &[u32], bits: u8) -> Result<u32, Refusal> {
     })
 }
 
-fn run_lengths(
-    header: &Header,
-    data: &mut Bytes,
-    findings: &mut Vec<Finding>,
-) -> Result<Vec<u8>, Refusal> {
+fn run_lengths(header: &Header, data: &mut Bytes, findings: &mut Vec<Finding>) -> Result<Vec<u8>, Refusal> {
     let (width, height) = (header.width as usize, header.height as usize);
     // Some writers encode the padding of a row too.
     let padded = width.next_multiple_of(32 / usize::from(header.bits));
@@ -232,11 +222,7 @@ fn run_lengths(
 /// An embedded profile, and what follows it in the file.
 type Embedded<'a> = (&'a [u8], &'a [u8]);
 
-fn profile<'a>(
-    header: &Header,
-    file: Bytes<'a>,
-    findings: &mut Vec<Finding>,
-) -> Result<Option<Embedded<'a>>, Refusal> {
+fn profile<'a>(header: &Header, file: Bytes<'a>, findings: &mut Vec<Finding>) -> Result<Option<Embedded<'a>>, Refusal> {
     if header.size < 108 {
         return Ok(None);
     }

@@ -17,8 +17,7 @@ impl<'a> Bytes<'a> {
     }
 
     pub(super) fn array<const N: usize>(&mut self) -> Result<[u8; N], Refusal> {
-        let (array, rest) =
-            self.rest.split_first_chunk().ok_or_else(|| Refusal::truncated(self.name))?;
+        let (array, rest) = self.rest.split_first_chunk().ok_or_else(|| Refusal::truncated(self.name))?;
         self.rest = rest;
         Ok(*array)
     }

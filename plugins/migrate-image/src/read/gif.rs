@@ -6,8 +6,8 @@ use weezl::{BitOrder, LzwStatus};
 use super::bytes::Bytes;
 use super::{PixelLimit, check_indices, check_trailer, check_within};
 use crate::finding::{
-    ANIMATION, FRAME_OUTSIDE_SCREEN, FURTHER_IMAGES, PALETTE_NOT_CARRIED, PIXELS_UNDEFINED,
-    PLAIN_TEXT, Refusal, left_behind,
+    ANIMATION, FRAME_OUTSIDE_SCREEN, FURTHER_IMAGES, PALETTE_NOT_CARRIED, PIXELS_UNDEFINED, PLAIN_TEXT, Refusal,
+    left_behind,
 };
 use crate::image::{Colour, Image, Metadata, OPAQUE, Resolution, Rgba, Unit};
 
@@ -22,11 +22,7 @@ struct Screen {
     metadata: Metadata,
 }
 
-pub(super) fn read(
-    data: &[u8],
-    limit: PixelLimit,
-    findings: &mut Vec<Finding>,
-) -> Result<Image, Refusal> {
+pub(super) fn read(data: &[u8], limit: PixelLimit, findings: &mut Vec<Finding>) -> Result<Image, Refusal> {
     let mut bytes = Bytes::new(data, "the GIF file");
     let mut screen = Screen::read(&mut bytes, limit)?;
     let mut image = None;
@@ -88,12 +84,7 @@ impl Screen {
         Ok(())
     }
 
-    fn frame(
-        &self,
-        bytes: &mut Bytes,
-        limit: PixelLimit,
-        findings: &mut Vec<Finding>,
-    ) -> Result<Image, Refusal> {
+    fn frame(&self, bytes: &mut Bytes, limit: PixelLimit, findings: &mut Vec<Finding>) -> Result<Image, Refusal> {
         let mut number = || bytes.le16().map(u32::from);
         let (left, top, width, height) = (number()?, number()?, number()?, number()?);
         if left + width > self.width || top + height > self.height {
@@ -108,9 +99,8 @@ impl Screen {
         if local.is_some() && self.palette.is_some() && local != self.palette {
             left_behind(findings, "the global colour table, which the image does not use");
         }
-        let mut palette = local
-            .or_else(|| self.palette.clone())
-            .ok_or_else(|| Refusal::corrupt("the GIF has no colour table"))?;
+        let mut palette =
+            local.or_else(|| self.palette.clone()).ok_or_else(|| Refusal::corrupt("the GIF has no colour table"))?;
         let mut samples = decompress(bytes, limit.admit(width, height)?)?;
         if flags & 0x40 != 0 {
             samples = deinterlace(&samples, width as usize, height as usize);
@@ -151,9 +141,7 @@ impl Screen {
 }
 
 fn colour_table(bytes: &mut Bytes, flags: u8) -> Result<Option<Vec<Rgba>>, Refusal> {
-    (flags & 0x80 != 0)
-        .then(|| bytes.take(6 << (flags & 7)).map(Colour::opaque_entries))
-        .transpose()
+    (flags & 0x80 != 0).then(|| bytes.take(6 << (flags & 7)).map(Colour::opaque_entries)).transpose()
 }
 
 fn sub_blocks(bytes: &mut Bytes) -> Result<Vec<u8>, Refusal> {

@@ -9,11 +9,7 @@ use super::{PixelLimit, check_trailer};
 use crate::finding::{FURTHER_IMAGES, Refusal, left_behind};
 use crate::image::{Colour, Image, Metadata, Resolution, Unit};
 
-pub(super) fn read(
-    data: &[u8],
-    limit: PixelLimit,
-    findings: &mut Vec<Finding>,
-) -> Result<Image, Refusal> {
+pub(super) fn read(data: &[u8], limit: PixelLimit, findings: &mut Vec<Finding>) -> Result<Image, Refusal> {
     let metadata = walk(data, limit, findings)?.finish(findings)?;
     let mut decoder = Decoder::new(data);
     let samples = decoder.decode().map_err(|error| match error {
@@ -32,11 +28,7 @@ pub(super) fn read(
 }
 
 /// Goes through the markers of ITU-T T.81, table B.1.
-fn walk<'a>(
-    data: &'a [u8],
-    limit: PixelLimit,
-    findings: &mut Vec<Finding>,
-) -> Result<Segments<'a>, Refusal> {
+fn walk<'a>(data: &'a [u8], limit: PixelLimit, findings: &mut Vec<Finding>) -> Result<Segments<'a>, Refusal> {
     let mut bytes = Bytes::new(data, "the JPEG file");
     bytes.take(2)?;
     let (mut segments, mut tables, mut frame) = (Segments::default(), Tables::default(), None);
@@ -82,12 +74,7 @@ struct Segments<'a> {
 }
 
 impl<'a> Segments<'a> {
-    fn application(
-        &mut self,
-        number: u8,
-        body: &'a [u8],
-        findings: &mut Vec<Finding>,
-    ) -> Result<(), Refusal> {
+    fn application(&mut self, number: u8, body: &'a [u8], findings: &mut Vec<Finding>) -> Result<(), Refusal> {
         let mut halves = body.splitn(2, |&byte| byte == 0);
         let (name, content) = (halves.next().unwrap_or(&[]), halves.next().unwrap_or(&[]));
         match (number, name, content) {
@@ -98,8 +85,7 @@ impl<'a> Segments<'a> {
                     _ => Unit::None,
                 };
                 let density = |bytes| [u16::from_be_bytes(bytes).into(), 1];
-                self.metadata.resolution =
-                    Resolution::new(density([x1, x0]), density([y1, y0]), unit);
+                self.metadata.resolution = Resolution::new(density([x1, x0]), density([y1, y0]), unit);
                 if thumbnail.len() > 2 {
                     left_behind(findings, "the JFIF thumbnail");
                 }
@@ -128,9 +114,7 @@ impl<'a> Segments<'a> {
         self.profile_parts.sort_unstable();
         for (position, part) in (1..).zip(&self.profile_parts) {
             match part.split_first_chunk() {
-                Some((label, part))
-                    if label.map(usize::from) == [position, self.profile_parts.len()] =>
-                {
+                Some((label, part)) if label.map(usize::from) == [position, self.profile_parts.len()] => {
                     self.metadata.profile.get_or_insert_default().extend(part);
                 }
                 _ => return Err(Refusal::corrupt("a part of the JPEG's ICC profile is missing")),

@@ -75,11 +75,7 @@ pub(super) struct Frame {
 }
 
 impl Frame {
-    pub(super) fn read(
-        mut body: Bytes,
-        progressive: bool,
-        limit: PixelLimit,
-    ) -> Result<Self, Refusal> {
+    pub(super) fn read(mut body: Bytes, progressive: bool, limit: PixelLimit) -> Result<Self, Refusal> {
         let (precision, height, width) = (body.byte()?, body.be16()?, body.be16()?);
         if precision != 8 {
             return Err(Refusal::unsupported(format!("a JPEG of {precision} bits a sample")));
@@ -110,12 +106,7 @@ impl Frame {
     }
 
     /// Reads a scan's data, and leaves `data` just after its last block.
-    pub(super) fn check_scan(
-        &mut self,
-        header: Bytes,
-        tables: &Tables,
-        data: &mut Bytes,
-    ) -> Result<(), Refusal> {
+    pub(super) fn check_scan(&mut self, header: Bytes, tables: &Tables, data: &mut Bytes) -> Result<(), Refusal> {
         let mut scan = self.begin_scan(header, tables)?;
         let units = match scan.blocks[..] {
             [(only, ..)] => self.blocks(self.components[only].sampling),
@@ -146,11 +137,7 @@ impl Frame {
         Ok(())
     }
 
-    fn begin_scan<'a>(
-        &mut self,
-        mut header: Bytes,
-        tables: &Tables<'a>,
-    ) -> Result<Scan<'a>, Refusal> {
+    fn begin_scan<'a>(&mut self, mut header: Bytes, tables: &Tables<'a>) -> Result<Scan<'a>, Refusal> {
         let count = usize::from(header.byte()?);
         let selectors = header.take(2 * count)?.as_chunks().0;
         let [first, last, approximation] = header.array()?;
@@ -173,9 +160,7 @@ impl Frame {
                     return Err(Refusal::corrupt("a scan of the JPEG is missing or repeated"));
                 }
             }
-            let table = |class: usize| {
-                tables.huffman[class].get(nibbles(slots)[class]).copied().ok_or_else(damaged)
-            };
+            let table = |class: usize| tables.huffman[class].get(nibbles(slots)[class]).copied().ok_or_else(damaged);
             let repeats = if count == 1 { 1 } else { component.sampling.iter().product() };
             blocks.extend(std::iter::repeat_n((index, table(0)?, table(1)?), repeats));
         }
@@ -199,12 +184,7 @@ struct Scan<'a> {
 
 impl Scan<'_> {
     /// G.1.2.2 and G.1.2.3. When refining, a coefficient that is already there takes one bit.
-    fn progressive_ac(
-        &mut self,
-        bits: &mut Bits,
-        table: Huffman,
-        nonzero: &mut u64,
-    ) -> Result<(), Refusal> {
+    fn progressive_ac(&mut self, bits: &mut Bits, table: Huffman, nonzero: &mut u64) -> Result<(), Refusal> {
         let mut band = self.band.clone();
         while self.empty_blocks == 0 && !band.is_empty() {
             let [zeros, size] = nibbles(bits.symbol(table)?);

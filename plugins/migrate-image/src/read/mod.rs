@@ -64,8 +64,7 @@ impl Format {
     pub(crate) fn of(path: &Path) -> Result<Self, Refusal> {
         let mut start = Vec::new();
         File::open(path)?.take(8).read_to_end(&mut start)?;
-        Self::starting(&start)
-            .ok_or_else(|| Refusal::corrupt("the file has no GIF, BMP, JPEG or PNG signature"))
+        Self::starting(&start).ok_or_else(|| Refusal::corrupt("the file has no GIF, BMP, JPEG or PNG signature"))
     }
 
     fn starting(data: &[u8]) -> Option<Self> {
@@ -74,12 +73,7 @@ impl Format {
     }
 
     /// Decodes a file, and adds to `findings` whatever of it the image does not hold.
-    pub(crate) fn read(
-        self,
-        path: &Path,
-        limit: PixelLimit,
-        findings: &mut Vec<Finding>,
-    ) -> Result<Image, Refusal> {
+    pub(crate) fn read(self, path: &Path, limit: PixelLimit, findings: &mut Vec<Finding>) -> Result<Image, Refusal> {
         let size = fs::metadata(path)?.len();
         if size > limit.bytes() {
             return Err(limit.exceeded(&format!("the file of {size} bytes")));

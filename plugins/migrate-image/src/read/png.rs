@@ -11,11 +11,7 @@ use super::{PixelLimit, check_trailer};
 use crate::finding::{ANIMATION, Refusal, TRANSPARENCY_AS_ALPHA, left_behind, look_left_behind};
 use crate::image::{Colour, Image, Metadata, OPAQUE, Resolution, Unit, unpack_rows};
 
-pub(super) fn read(
-    data: &[u8],
-    limit: PixelLimit,
-    findings: &mut Vec<Finding>,
-) -> Result<Image, Refusal> {
+pub(super) fn read(data: &[u8], limit: PixelLimit, findings: &mut Vec<Finding>) -> Result<Image, Refusal> {
     let mut rest = Bytes::new(data, "the PNG file");
     rest.take(8)?;
     let chunks = rest;
@@ -34,10 +30,7 @@ pub(super) fn read(
     };
     if let (Colour::Grey | Colour::Rgb, Some(key)) = (&image.colour, &info.trns) {
         key_to_alpha(&mut image, key)?;
-        let message = format!(
-            "the transparent colour becomes an alpha channel, at {} bits a sample",
-            image.depth
-        );
+        let message = format!("the transparent colour becomes an alpha channel, at {} bits a sample", image.depth);
         findings.push(Finding::info(TRANSPARENCY_AS_ALPHA, message));
     }
     Ok(image)
@@ -94,11 +87,7 @@ fn colour(info: &Info) -> Result<Colour, Refusal> {
     })
 }
 
-fn metadata(
-    mut chunks: Bytes,
-    info: &Info,
-    findings: &mut Vec<Finding>,
-) -> Result<Metadata, Refusal> {
+fn metadata(mut chunks: Bytes, info: &Info, findings: &mut Vec<Finding>) -> Result<Metadata, Refusal> {
     let mut metadata = Metadata {
         resolution: info.pixel_dims.map(resolution).unwrap_or_default(),
         profile: info.icc_profile.as_deref().map(<[u8]>::to_vec),

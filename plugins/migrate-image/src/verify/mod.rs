@@ -12,12 +12,7 @@ use crate::write::Target;
 
 /// Pixels are compared with `source`, so that a fault in fitting shows too. The rest is compared
 /// with `fitted`, whose every difference from the source is in a finding.
-pub(crate) fn compare(
-    target: Target,
-    path: &Path,
-    source: &Image,
-    fitted: &Image,
-) -> Result<(), Refusal> {
+pub(crate) fn compare(target: Target, path: &Path, source: &Image, fitted: &Image) -> Result<(), Refusal> {
     let written = match target {
         Target::Tiff { .. } => tiff::read(path),
         Target::Png => Format::Png.read(path, PixelLimit(u32::MAX), &mut Vec::new()),
@@ -76,11 +71,7 @@ mod tests {
             (&grey, Image { width: 4, height: 1, ..grey.clone() }, "size"),
             (&source, grey.clone(), "palette"),
             (&source, Image { samples: vec![1; 4], ..source.clone() }, "indices"),
-            (
-                &grey,
-                Image { metadata: Metadata { resolution, ..Metadata::default() }, ..grey.clone() },
-                "resolution",
-            ),
+            (&grey, Image { metadata: Metadata { resolution, ..Metadata::default() }, ..grey.clone() }, "resolution"),
         ];
         let file = tempfile::NamedTempFile::new().unwrap();
         for target in [Target::Png, Target::Tiff { group4: false }] {

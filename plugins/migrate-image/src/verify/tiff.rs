@@ -25,8 +25,7 @@ impl From<TiffError> for Refusal {
 }
 
 pub(super) fn read(path: &Path) -> Result<Image, Refusal> {
-    let tiff =
-        &mut Decoder::new(BufReader::new(File::open(path)?))?.with_limits(Limits::unlimited());
+    let tiff = &mut Decoder::new(BufReader::new(File::open(path)?))?.with_limits(Limits::unlimited());
     let (width, height) = tiff.dimensions()?;
     let depths = tiff.find_tag_unsigned_vec(Tag::BitsPerSample)?.unwrap_or_default();
     let Some(&depth @ (1 | 4 | 8 | 16)) = depths.first() else {

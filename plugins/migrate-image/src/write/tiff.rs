@@ -64,8 +64,7 @@ fn fit_transparency(image: &mut Image, findings: &mut Vec<Finding>) {
         image.expand_palette();
     } else {
         left_behind(findings, "the transparency of palette entries that no pixel uses");
-        image.colour =
-            Colour::Palette(palette.iter().map(|&[r, g, b, _]| [r, g, b, OPAQUE]).collect());
+        image.colour = Colour::Palette(palette.iter().map(|&[r, g, b, _]| [r, g, b, OPAQUE]).collect());
     }
 }
 
@@ -103,11 +102,7 @@ fn append(out: &mut (impl Write + Seek), data: &[u8]) -> io::Result<u32> {
     Ok(offset as u32)
 }
 
-fn write_strips(
-    image: &Image,
-    group4: bool,
-    out: &mut (impl Write + Seek),
-) -> io::Result<[Field; 3]> {
+fn write_strips(image: &Image, group4: bool, out: &mut (impl Write + Seek)) -> io::Result<[Field; 3]> {
     let (mut offsets, mut lengths) = (Vec::new(), Vec::new());
     let mut add = |strip: Vec<u8>| {
         lengths.push(strip.len() as u32);

@@ -102,8 +102,7 @@ fn run_lengths_are_decoded() {
 #[test]
 fn an_os2_header_is_read() {
     let header = b"BM\x24\0\0\0\0\0\0\0\x20\0\0\0\x0C\0\0\0\x01\0\x01\0\x01\0\x01\0";
-    let (info, samples) =
-        migrate(&[&header[..], &[3, 2, 1, 6, 5, 4, 128, 0, 0, 0]].concat(), PNG).png();
+    let (info, samples) = migrate(&[&header[..], &[3, 2, 1, 6, 5, 4, 128, 0, 0, 0]].concat(), PNG).png();
     assert_eq!((info.palette.unwrap().to_vec(), samples), (vec![1, 2, 3, 4, 5, 6], vec![128]));
 }
 
@@ -139,7 +138,5 @@ fn damage_is_a_failure() {
 #[test]
 fn the_default_limit_stops_a_vast_image() {
     let answer = attempt(&Bmp::new((i32::MAX, i32::MIN), 32, &[]).bytes(), TIFF);
-    assert!(
-        matches!(answer, Err(Unchecked::NoVerdict(why)) if why.ends_with("max-pixels=500000000"))
-    );
+    assert!(matches!(answer, Err(Unchecked::NoVerdict(why)) if why.ends_with("max-pixels=500000000")));
 }

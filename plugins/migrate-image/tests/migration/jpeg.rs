@@ -7,8 +7,7 @@ use crate::run::*;
 
 type Setup = fn(&mut Encoder<&mut Vec<u8>>);
 
-pub(crate) const CODINGS: [Setup; 3] =
-    [|_| {}, |jpeg| jpeg.set_progressive(true), |jpeg| jpeg.set_restart_interval(2)];
+pub(crate) const CODINGS: [Setup; 3] = [|_| {}, |jpeg| jpeg.set_progressive(true), |jpeg| jpeg.set_restart_interval(2)];
 
 /// Orientation 6, and nothing else.
 const EXIF: &[u8] = b"MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0\x06\0\0\0\0\0\0";

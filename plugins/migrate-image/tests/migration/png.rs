@@ -84,9 +84,8 @@ fn no_changed_byte_gets_past_the_checksums() {
 
 #[test]
 fn group_4_is_for_black_and_white_only() {
-    let compression = |samples, options| {
-        migrate(&png((2, 1), ColorType::Grayscale, 8, &[], samples), options).tag(Tag::Compression)
-    };
+    let compression =
+        |samples, options| migrate(&png((2, 1), ColorType::Grayscale, 8, &[], samples), options).tag(Tag::Compression);
     assert_eq!(compression(&[0, 255], G4), [4]);
     assert_eq!(compression(&[0, 254], G4), [1]);
     assert_eq!(compression(&[0, 255], TIFF), [1]);

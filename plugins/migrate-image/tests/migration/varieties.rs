@@ -39,13 +39,7 @@ fn sources() -> Vec<Vec<u8>> {
             let packed = noise(4, (7 * colour.samples() * usize::from(depth)).div_ceil(8) * 3);
             let palette = noise(5, 3 << depth.min(8));
             let chunks = [(b"tEXt", &b"Comment\0Odd size"[..]), (b"PLTE", &palette)];
-            all.push(png(
-                (7, 3),
-                colour,
-                depth,
-                &chunks[..=usize::from(colour == Indexed)],
-                &packed,
-            ));
+            all.push(png((7, 3), colour, depth, &chunks[..=usize::from(colour == Indexed)], &packed));
         }
     }
     all
@@ -86,9 +80,7 @@ fn jhove_finds_every_variety_valid() {
     for (input, answer) in inputs.iter().zip(answers) {
         let verdict = answer.unwrap();
         assert_eq!(verdict.outcome(), Outcome::Success, "{}: {verdict:?}", input.name);
-        assert!(
-            verdict.details.get("result").unwrap().eq_ignore_ascii_case("well-formed and valid")
-        );
+        assert!(verdict.details.get("result").unwrap().eq_ignore_ascii_case("well-formed and valid"));
     }
 }
 

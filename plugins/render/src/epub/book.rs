@@ -49,14 +49,19 @@ impl Book {
         for (position, rendition) in epub.renditions()?.iter().enumerate() {
             let package = epub.package(&rendition.path)?;
             spine.extend(documents(&package));
-            media_types.extend(package.manifest.iter().filter_map(|item| {
-                Some((item.target.path()?.to_owned(), media_type::essence(&item.media_type)))
-            }));
+            media_types.extend(
+                package
+                    .manifest
+                    .iter()
+                    .filter_map(|item| Some((item.target.path()?.to_owned(), media_type::essence(&item.media_type)))),
+            );
             // OCF: the key comes from the default rendition.
             if position == 0 {
-                masks.extend(protected.iter().filter_map(|font| {
-                    Some((font.path.clone(), obfuscation::mask(&font.protection, &package)?))
-                }));
+                masks.extend(
+                    protected
+                        .iter()
+                        .filter_map(|font| Some((font.path.clone(), obfuscation::mask(&font.protection, &package)?))),
+                );
             }
         }
         let encrypted = protected.into_iter();
@@ -113,9 +118,7 @@ fn documents(package: &Package) -> Vec<Document> {
         let obstacle = match shown {
             Some(shown) if shown.target.path().is_some() => None,
             Some(_) => Some("it is not in the container".to_owned()),
-            None => {
-                Some(format!("a browser does not show {}, and no fallback helps", item.media_type))
-            }
+            None => Some(format!("a browser does not show {}, and no fallback helps", item.media_type)),
         };
         Document { name: shown.unwrap_or(item).target.to_string(), obstacle }
     };

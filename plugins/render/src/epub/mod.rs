@@ -58,13 +58,13 @@ impl Viewer for Browsers {
         if spine.is_empty() {
             return Ok(View::refused(Finding::error("UNREADABLE", "the spine is empty")));
         }
-        view.findings.extend(book.encrypted().map(|entry| {
-            Finding::error("ENCRYPTED", "the content is encrypted and cannot be shown").at(entry)
-        }));
+        view.findings.extend(
+            book.encrypted()
+                .map(|entry| Finding::error("ENCRYPTED", "the content is encrypted and cannot be shown").at(entry)),
+        );
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let waiting = idle().pop();
-        let mut browser =
-            waiting.map_or_else(|| Browser::start(&self.chromium, &self.scratch), Ok)?;
+        let mut browser = waiting.map_or_else(|| Browser::start(&self.chromium, &self.scratch), Ok)?;
         browser.allow(self.timeout);
         let mut tab = Tab::open(&mut browser, &mut book)?;
         for document in spine {

@@ -44,23 +44,12 @@ impl<'a> Tab<'a> {
     pub(super) fn open(browser: &'a mut Browser, book: &'a mut Book) -> Answer<Self> {
         let mut call = |method, params| browser.call(None, method, params, |_, _| Ok(()));
         let context = call("Target.createBrowserContext", json!({}))?["browserContextId"].take();
-        call(
-            "Browser.setDownloadBehavior",
-            json!({"behavior": "deny", "browserContextId": context}),
-        )?;
+        call("Browser.setDownloadBehavior", json!({"behavior": "deny", "browserContextId": context}))?;
         let blank = json!({"url": "about:blank", "browserContextId": context});
         let frame = string(&call("Target.createTarget", blank)?["targetId"]).to_owned();
         let attached = call("Target.attachToTarget", json!({"targetId": frame, "flatten": true}))?;
         let session = string(&attached["sessionId"]).to_owned();
-        let mut tab = Self {
-            browser,
-            book,
-            context,
-            session,
-            frame,
-            size: [0, 0],
-            traffic: Traffic::default(),
-        };
+        let mut tab = Self { browser, book, context, session, frame, size: [0, 0], traffic: Traffic::default() };
         for domain in ["Inspector", "Page", "Runtime", "Network", "Fetch"] {
             tab.call(&format!("{domain}.enable"), json!({}))?;
         }
@@ -100,9 +89,8 @@ impl<'a> Tab<'a> {
             pages.push(album.add(&png)?);
         }
 
-        let mut findings = Vec::from_iter(
-            seen.parse_error.map(|said| Finding::error("PARSE-ERROR", text::shorten(&said, 300))),
-        );
+        let mut findings =
+            Vec::from_iter(seen.parse_error.map(|said| Finding::error("PARSE-ERROR", text::shorten(&said, 300))));
         findings.extend(blank.then(|| Finding::warning("BLANK-PAGE", "nothing is drawn")));
         for address in &seen.undecoded {
             self.traffic.fail(address, "the browser cannot decode it");
@@ -132,8 +120,7 @@ impl<'a> Tab<'a> {
 
     fn resize(&mut self, size @ [width, height]: [u32; 2]) -> Answer<()> {
         if self.size != size {
-            let metrics =
-                json!({"width": width, "height": height, "deviceScaleFactor": 1, "mobile": false});
+            let metrics = json!({"width": width, "height": height, "deviceScaleFactor": 1, "mobile": false});
             self.call("Emulation.setDeviceMetricsOverride", metrics)?;
             self.size = size;
         }
@@ -157,8 +144,7 @@ impl<'a> Tab<'a> {
     }
 
     fn call(&mut self, method: &str, params: Value) -> Answer<Value> {
-        self.browser.call(Some(&self.session), method, params, |browser, event| {
-            self.traffic.handle(browser, self.book, &event)
-        })
+        self.browser
+            .call(Some(&self.session), method, params, |browser, event| self.traffic.handle(browser, self.book, &event))
     }
 }

@@ -76,12 +76,7 @@ impl Traffic {
         }
     }
 
-    pub(super) fn handle(
-        &mut self,
-        browser: &mut Browser,
-        book: &mut Book,
-        event: &Message,
-    ) -> Answer<()> {
+    pub(super) fn handle(&mut self, browser: &mut Browser, book: &mut Book, event: &Message) -> Answer<()> {
         let (session, said) = (event.session.as_deref(), &event.params);
         let request = string(&said["requestId"]);
         match event.method.as_str() {
@@ -97,9 +92,7 @@ impl Traffic {
             "Network.loadingFinished" => drop(self.open.remove(request)),
             "Network.loadingFailed" => {
                 // A request that the browser gives up by itself, as for media, is no fault.
-                if let Some(address) =
-                    self.open.remove(request).filter(|_| said["canceled"] != true)
-                {
+                if let Some(address) = self.open.remove(request).filter(|_| said["canceled"] != true) {
                     self.fail(&address, "refused by the browser");
                 }
             }
@@ -167,16 +160,15 @@ impl Traffic {
     }
 
     pub(super) fn findings(&self) -> impl Iterator<Item = Finding> {
-        let unloaded = self.unloaded.iter().map(|(resource, why)| {
-            Finding::warning("RESOURCE-NOT-LOADED", format!("{resource} did not load: {why}"))
-        });
+        let unloaded = self
+            .unloaded
+            .iter()
+            .map(|(resource, why)| Finding::warning("RESOURCE-NOT-LOADED", format!("{resource} did not load: {why}")));
         let errors = self.script_errors.iter().map(|said| Finding::warning("SCRIPT-ERROR", said));
-        let redirection = self.redirection.iter().map(|to| {
-            Finding::warning(
-                "REDIRECTS",
-                format!("it sends the reader to {to}; that was not followed"),
-            )
-        });
+        let redirection = self
+            .redirection
+            .iter()
+            .map(|to| Finding::warning("REDIRECTS", format!("it sends the reader to {to}; that was not followed")));
         unloaded.chain(errors).chain(redirection)
     }
 }

@@ -14,10 +14,7 @@ fn a_sound_book_is_rendered_and_its_environment_named() {
     let rig = Rig::new(&[]);
     let restless = "Two<script>alert('a')</script>";
     let rendering = rig.render(&rig.book(Book::new(&["One", restless]))).unwrap();
-    assert_eq!(
-        (rendering.verdict.outcome(), found(&rendering.verdict)),
-        (Outcome::Success, vec![])
-    );
+    assert_eq!((rendering.verdict.outcome(), found(&rendering.verdict)), (Outcome::Success, vec![]));
     assert_eq!(rendering.verdict.details.get("documents"), Some("2"));
     let chromium = format!("Chromium {}", rig.0.agent().notes.get("chromium").unwrap());
     assert_eq!(rendering.environment.get("renderer"), Some(&*chromium));
@@ -49,10 +46,7 @@ fn what_cannot_be_shown_fails() {
     let rig = Rig::new(&[]);
     let book = Book::new(&["<p>Open", "A<script>nothing()</script>"]);
     let verdict = rig.judge(book.in_spine("3.mp3", "audio/mpeg", "sound"));
-    assert_eq!(
-        found(&verdict),
-        ["PARSE-ERROR 1.xhtml", "SCRIPT-ERROR 2.xhtml", "NOT-RENDERED 3.mp3"]
-    );
+    assert_eq!(found(&verdict), ["PARSE-ERROR 1.xhtml", "SCRIPT-ERROR 2.xhtml", "NOT-RENDERED 3.mp3"]);
     assert_eq!(verdict.outcome(), Outcome::Failure);
     assert_eq!(found(&rig.judge(Book::new(&[]))), ["UNREADABLE -"]);
     assert_eq!(found(&rig.render(&rig.file("a.epub", "junk")).unwrap().verdict), ["UNREADABLE -"]);
@@ -68,12 +62,8 @@ fn a_document_that_redirects_is_still_the_one_judged() {
 #[test]
 fn encrypted_content_fails_even_if_no_page_uses_it() {
     let cipher = "http://www.w3.org/2001/04/xmlenc#aes128-cbc";
-    let verdict =
-        Rig::new(&[]).judge(Book::new(&["A"]).with("a.png", "x").protecting("a.png", cipher));
-    assert_eq!(
-        (verdict.outcome(), found(&verdict)),
-        (Outcome::Failure, vec!["ENCRYPTED a.png".into()])
-    );
+    let verdict = Rig::new(&[]).judge(Book::new(&["A"]).with("a.png", "x").protecting("a.png", cipher));
+    assert_eq!((verdict.outcome(), found(&verdict)), (Outcome::Failure, vec!["ENCRYPTED a.png".into()]));
 }
 
 #[test]
@@ -108,11 +98,8 @@ fn pages_are_kept_on_request() {
 #[test]
 fn a_migrated_book_is_compared_with_its_source() {
     let rig = Rig::new(&[]);
-    let (plain, red) =
-        (format!("A{BELOW}<p>B</p>"), format!("A{BELOW}<p style='color: red'>B</p>"));
-    let compare = |bodies: &[&str]| {
-        rig.compare(rig.book(Book::new(&[&plain, "C"])), rig.book(Book::new(bodies)))
-    };
+    let (plain, red) = (format!("A{BELOW}<p>B</p>"), format!("A{BELOW}<p style='color: red'>B</p>"));
+    let compare = |bodies: &[&str]| rig.compare(rig.book(Book::new(&[&plain, "C"])), rig.book(Book::new(bodies)));
     let same = compare(&[&plain, "<span>C</span>"]);
     assert_eq!((same.outcome(), same.details.get("comparison")), (Outcome::Success, Some("same")));
     let changed = compare(&[&red, "D", "E"]);

@@ -23,10 +23,7 @@ fn an_endless_script_gets_no_verdict_and_leaves_no_process() {
     let rig = Rig::new(&[("timeout", "4s")]);
     let answer = rig.render(&rig.book(Book::new(&["A<script>for (;;);</script>"])));
     let reason = answer.unwrap_err();
-    assert!(
-        matches!(&reason, Unchecked::NoVerdict(why) if why.ends_with("limit of 4s")),
-        "{reason}"
-    );
+    assert!(matches!(&reason, Unchecked::NoVerdict(why) if why.ends_with("limit of 4s")), "{reason}");
     let ended = (0..3000).any(|_| {
         std::thread::sleep(std::time::Duration::from_millis(10));
         processes(&rig) == 0

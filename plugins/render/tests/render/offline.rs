@@ -31,8 +31,7 @@ fn neither_tcp_nor_udp_leaves_the_browser() {
         </script>"
     );
     let verdict = Rig::new(&[]).judge(Book::new(&[&body]).with("empty.js", ""));
-    let remote =
-        [format!("http://{web}/a.js"), format!("http://{web}/a.png"), format!("ws://{web}/socket")];
+    let remote = [format!("http://{web}/a.js"), format!("http://{web}/a.png"), format!("ws://{web}/socket")];
     assert_eq!(messages(&verdict), remote.map(|address| format!("{address} did not load: remote")));
     tcp.set_nonblocking(true).unwrap();
     udp.set_nonblocking(true).unwrap();

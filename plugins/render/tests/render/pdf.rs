@@ -31,15 +31,11 @@ fn damage_is_reported() {
 #[test]
 fn a_file_that_needs_a_password_fails() {
     let hash = "A".repeat(32);
-    let lock =
-        format!("/ID[(a)(a)]/Encrypt<</Filter/Standard/V 1/R 2/P -4/O({hash})/U({hash})>>/Root");
+    let lock = format!("/ID[(a)(a)]/Encrypt<</Filter/Standard/V 1/R 2/P -4/O({hash})/U({hash})>>/Root");
     let locked = String::from_utf8(pdf(&[BLOCK])).unwrap().replace("/Root", &lock);
     let rig = Rig::new(&[]);
     let verdict = rig.render(&rig.file("a.pdf", locked)).unwrap().verdict;
-    assert_eq!(
-        (verdict.outcome(), found(&verdict)),
-        (Outcome::Failure, vec!["ENCRYPTED -".into()])
-    );
+    assert_eq!((verdict.outcome(), found(&verdict)), (Outcome::Failure, vec!["ENCRYPTED -".into()]));
 }
 
 #[test]

@@ -68,12 +68,7 @@ pub(crate) struct Unpacker<'a> {
 }
 
 impl<'a> Unpacker<'a> {
-    pub(crate) fn new(
-        case: &'a mut Case,
-        stage: &'a Stage,
-        limits: Limits,
-        members: Members,
-    ) -> Self {
+    pub(crate) fn new(case: &'a mut Case, stage: &'a Stage, limits: Limits, members: Members) -> Self {
         let (place, entries, expanded, guessing) = Default::default();
         let started = Instant::now();
         Self { case, stage, limits, members, place, entries, expanded, started, guessing }
@@ -107,8 +102,7 @@ impl<'a> Unpacker<'a> {
 
     fn examine(&mut self, source: &mut dyn Source, size: u64) -> Result<(), Stop> {
         if size < SHORTEST {
-            let message =
-                "ClamAV skips content under six bytes; a copy padded with zeros was scanned";
+            let message = "ClamAV skips content under six bytes; a copy padded with zeros was scanned";
             self.case.report.add(&[], Note::new(Kind::Padded, message));
             source.rewind()?;
             return Ok(self.stage_part(&mut source.chain(io::repeat(0)).take(SHORTEST))?);
@@ -120,10 +114,7 @@ impl<'a> Unpacker<'a> {
                 self.note(Kind::Unsupported, format!("{name} content is not unpacked"));
             }
             _ if self.place.len() >= Limits::DEPTH => {
-                self.note(
-                    Kind::Limit,
-                    format!("containers are nested over {} deep", Limits::DEPTH),
-                );
+                self.note(Kind::Limit, format!("containers are nested over {} deep", Limits::DEPTH));
             }
             Format::Zip => self.zip(source)?,
             Format::EndsLikeZip => self.embedded_zip(source)?,

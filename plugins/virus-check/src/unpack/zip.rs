@@ -75,8 +75,7 @@ impl Unpacker<'_> {
         let Some(local) = LocalHeader::at(source, start) else {
             return self.skip(&name, damage("its header is missing")).map(|()| None);
         };
-        let span =
-            start..start.saturating_add(local.length).saturating_add(entry.compressed_size());
+        let span = start..start.saturating_add(local.length).saturating_add(entry.compressed_size());
         let usual = plain_archive && local.is_usual(&entry);
         if entry.encrypted() {
             self.skip(&name, Note::new(Kind::Encrypted, "the member is encrypted"))?;
@@ -95,11 +94,7 @@ impl Unpacker<'_> {
 
     /// Takes members that the directory leaves out, as in a zip that is cut short or joined to
     /// another. ClamAV passes over them, but other programs do not.
-    fn unlisted_members(
-        &mut self,
-        mut source: &mut dyn Source,
-        gap: Range<u64>,
-    ) -> Result<(), Stop> {
+    fn unlisted_members(&mut self, mut source: &mut dyn Source, gap: Range<u64>) -> Result<(), Stop> {
         let mut from = gap.start;
         while let Some(start) = find_header(source, from..gap.end)? {
             self.damaged("it has members that its directory does not list");

@@ -106,9 +106,8 @@ pub(crate) fn bzip2(content: &[u8]) -> Vec<u8> {
 
 /// A container that only ClamAV opens, so that its own limits can be reached.
 pub(crate) fn cpio(content: &[u8]) -> Vec<u8> {
-    let header = |name: &str, size: usize| {
-        format!("070707{:012}100644{:035}{:06o}{size:011o}{name}\0", 0, 0, name.len() + 1)
-    };
+    let header =
+        |name: &str, size: usize| format!("070707{:012}100644{:035}{:06o}{size:011o}{name}\0", 0, 0, name.len() + 1);
     [header("x", content.len()).as_bytes(), content, header("TRAILER!!!", 0).as_bytes()].concat()
 }
 

@@ -44,8 +44,7 @@ fn what_is_missing_comes_with_its_remedy() {
         (vec![("socket", &missing)], "clamav-daemon"),
     ] {
         let error = Check::start(&options).err().unwrap();
-        let mends =
-            matches!(&error, StartError::Unavailable { remedy, .. } if remedy.contains(words));
+        let mends = matches!(&error, StartError::Unavailable { remedy, .. } if remedy.contains(words));
         assert!(mends, "{error}");
     }
 }
@@ -65,9 +64,6 @@ fn a_bad_option_is_named() {
         vec![("timeout", "0s")],
     ] {
         let error = Check::start(&options).err().unwrap();
-        assert!(
-            matches!(&error, StartError::Option { name, .. } if name == options[0].0),
-            "{error}"
-        );
+        assert!(matches!(&error, StartError::Option { name, .. } if name == options[0].0), "{error}");
     }
 }

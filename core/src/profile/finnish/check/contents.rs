@@ -39,10 +39,9 @@ pub(super) fn inspect(mets: &Mets<'_>, inspection: &mut Inspection<'_>) -> Resul
             Presence::Renamed(_) | Presence::Outside | Presence::Remote => {
                 (&rules::HREF, format!("`{href}` is not the place of a file in the package"))
             }
-            _ if href.contains('+') || file.path.as_bytes().starts_with(b".") => (
-                &rules::HREF,
-                format!("the service misreads `{href}`: it drops leading dots, and `+` is a space"),
-            ),
+            _ if href.contains('+') || file.path.as_bytes().starts_with(b".") => {
+                (&rules::HREF, format!("the service misreads `{href}`: it drops leading dots, and `+` is a space"))
+            }
             _ => continue,
         };
         inspection.flag_in(rule, own, Some(file.line), message);

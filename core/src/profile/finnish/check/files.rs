@@ -49,13 +49,7 @@ pub(super) fn inspect<'a>(mets: &Mets<'a>, inspection: &mut Inspection<'_>) {
                 }
                 Some(part) if !is_kept => {
                     let (mime, listed) = format_of(&part, stream, false, inspection);
-                    inspect_record(
-                        mets,
-                        stream,
-                        listed.and_then(|own| own.needs),
-                        mime,
-                        inspection,
-                    );
+                    inspect_record(mets, stream, listed.and_then(|own| own.needs), mime, inspection);
                 }
                 Some(_) => {}
             }
@@ -101,12 +95,7 @@ fn inspect_record<'a>(
     required::sample_fault(record).into_iter().for_each(|why| inspection.flag(rule, record, why));
 }
 
-fn inspect_usage<'a>(
-    mets: &Mets<'a>,
-    file: &'a Element,
-    object: &Object,
-    inspection: &mut Inspection<'_>,
-) {
+fn inspect_usage<'a>(mets: &Mets<'a>, file: &'a Element, object: &Object, inspection: &mut Inspection<'_>) {
     let Some(usage) = file.get("USE").filter(|usage| usage.starts_with("fi-dpres-")) else {
         return;
     };
@@ -120,17 +109,14 @@ fn inspect_usage<'a>(
     let is_conversion = |event: &Event| event.kind == "conversion";
     let is_analysis = |event: &Event| {
         event.kind == "forensic feature analysis"
-            && (event.objects.iter())
-                .any(|link| link.role.as_deref() == Some("target") && link.identifier.value == own)
+            && (event.objects.iter()).any(|link| link.role.as_deref() == Some("target") && link.identifier.value == own)
     };
     let is_migrated = has(ObjectRole::Source, bit_level::is_migration);
     let is_borne_out = match Use::of(Some(usage)).ok().flatten() {
         Some(Use::Identification) => true,
         Some(Use::NoValidation) => is_migrated || has(ObjectRole::Outcome, is_conversion),
         Some(Use::IgnoreErrors) => is_migrated || has(ObjectRole::Source, is_conversion),
-        None if usage == FORENSIC => {
-            events.iter().any(is_analysis) && has(ObjectRole::Source, is_conversion)
-        }
+        None if usage == FORENSIC => events.iter().any(is_analysis) && has(ObjectRole::Source, is_conversion),
         None => return inspection.flag(&rules::BIT_LEVEL, file, format!("`{usage}` is no USE")),
     };
     if !is_borne_out {

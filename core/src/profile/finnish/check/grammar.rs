@@ -30,15 +30,13 @@ const fn form(
 
 const ROOT: &str = "PROFILE OBJID LABEL fi:CONTRACTID fi:CONTENTID fi:CATALOG fi:SPECIFICATION \
                     xsi:schemaLocation";
-const SECTION: [&str; 3] =
-    ["ID", "GROUPID CREATED fi:CREATED fi:PID fi:PIDTYPE xml:lang", "ADMID STATUS"];
+const SECTION: [&str; 3] = ["ID", "GROUPID CREATED fi:CREATED fi:PID fi:PIDTYPE xml:lang", "ADMID STATUS"];
 const FILE: &str = "MIMETYPE CHECKSUM CHECKSUMTYPE OWNERID CREATED SIZE BEGIN END BETYPE SEQ DMDID";
 const LOCATION: &str = "LOCTYPE=URL xlink:href xlink:type=simple";
 const LINK: &str = "ID USE xlink:role xlink:arcrole xlink:title xlink:show xlink:actuate";
 const POINTER: &str = "ID CONTENTIDS xlink:role xlink:arcrole xlink:title xlink:show xlink:actuate";
 const ORDERED: &str = "ID ORDER ORDERLABEL LABEL";
-const AREA: &str =
-    "ID ORDER ORDERLABEL LABEL SHAPE COORDS BEGIN END BETYPE EXTENT EXTTYPE ADMID CONTENTIDS";
+const AREA: &str = "ID ORDER ORDERLABEL LABEL SHAPE COORDS BEGIN END BETYPE EXTENT EXTTYPE ADMID CONTENTIDS";
 const WRAP: &str = "ID MIMETYPE SIZE CREATED CHECKSUM CHECKSUMTYPE LABEL";
 const PLAN: [&str; 3] = [
     "MDTYPE=OTHER OTHERMDTYPE=FiPreservationPlan LOCTYPE=OTHER OTHERLOCTYPE=PreservationPlanID \
@@ -102,15 +100,9 @@ impl Form {
         };
         for (name, fixed) in entries(self.required) {
             match element.get(name) {
-                None | Some("") => {
-                    inspection.flag(self.rule, element, format!("{own} has no {name}"))
-                }
+                None | Some("") => inspection.flag(self.rule, element, format!("{own} has no {name}")),
                 Some(value) if !fixed.is_empty() && value != fixed => {
-                    inspection.flag(
-                        self.rule,
-                        element,
-                        format!("{name} is `{value}`, not {fixed}"),
-                    );
+                    inspection.flag(self.rule, element, format!("{name} is `{value}`, not {fixed}"));
                 }
                 Some(_) => {}
             }
@@ -130,17 +122,11 @@ impl Form {
         let has = |name| element.get(name).is_some();
         let is_other = |name| element.get(name) == Some("OTHER");
         let fault = match self.name {
-            _ if has("CHECKSUM") != has("CHECKSUMTYPE") => {
-                "CHECKSUM and CHECKSUMTYPE come together"
-            }
+            _ if has("CHECKSUM") != has("CHECKSUMTYPE") => "CHECKSUM and CHECKSUMTYPE come together",
             "mets" if element.get("fi:CONTENTID") == Some("") => "fi:CONTENTID is empty",
             "agent" if is_other("TYPE") && !has("OTHERTYPE") => "TYPE OTHER needs OTHERTYPE",
-            "mdWrap" if is_other("MDTYPE") != has("OTHERMDTYPE") => {
-                "MDTYPE OTHER and OTHERMDTYPE come together"
-            }
-            "fptr" if !has("FILEID") && element.elements().next().is_none() => {
-                "fptr has neither FILEID nor an area"
-            }
+            "mdWrap" if is_other("MDTYPE") != has("OTHERMDTYPE") => "MDTYPE OTHER and OTHERMDTYPE come together",
+            "fptr" if !has("FILEID") && element.elements().next().is_none() => "fptr has neither FILEID nor an area",
             "digiprovMD" if has("fi:CREATED") && element.all("mdRef").next().is_some() => {
                 "the date of the preservation plan must be exact, in CREATED"
             }

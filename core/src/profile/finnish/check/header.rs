@@ -6,8 +6,7 @@ use super::{Mets, rules};
 use crate::profile::Inspection;
 use crate::xml::Element;
 
-const CATALOGS: &[&str] =
-    &["1.7.0", "1.7.1", "1.7.2", "1.7.3", "1.7.4", "1.7.5", "1.7.6", "1.7.7", "1.8.0"];
+const CATALOGS: &[&str] = &["1.7.0", "1.7.1", "1.7.2", "1.7.3", "1.7.4", "1.7.5", "1.7.6", "1.7.7", "1.8.0"];
 const SERVICE: &str = "CSC - IT Center for Science Ltd.";
 
 pub(super) fn inspect(mets: &Mets<'_>, profile: &str, inspection: &mut Inspection<'_>) {
@@ -44,8 +43,7 @@ pub(super) fn inspect(mets: &Mets<'_>, profile: &str, inspection: &mut Inspectio
 }
 
 fn inspect_header(mets: &Mets<'_>, header: &Element, inspection: &mut Inspection<'_>) {
-    let is_creator =
-        |agent: &Element| agent.get("ROLE") == Some("CREATOR") && agent.text_at("name").is_some();
+    let is_creator = |agent: &Element| agent.get("ROLE") == Some("CREATOR") && agent.text_at("name").is_some();
     if !header.all("agent").any(is_creator) {
         inspection.flag(&rules::CREATOR, header, "no agent with a name has the role CREATOR");
     }
@@ -64,8 +62,6 @@ fn inspect_header(mets: &Mets<'_>, header: &Element, inspection: &mut Inspection
                 inspection.flag(&rules::DIP_EVENT, header, "no event tells of the DIP's making");
             }
         }
-        Some(other) => {
-            inspection.flag(&rules::STATUS, header, format!("RECORDSTATUS is `{other}`"))
-        }
+        Some(other) => inspection.flag(&rules::STATUS, header, format!("RECORDSTATUS is `{other}`")),
     }
 }

@@ -17,11 +17,7 @@ const ENTITIES: [(&str, &str, &str); 4] = [
     ("object", "objectIdentifier", "linkingObjectIdentifierValue"),
     ("event", "eventIdentifier", "linkingEventIdentifierValue"),
     ("agent", "agentIdentifier", "linkingAgentIdentifierValue"),
-    (
-        "rights",
-        "rightsStatement/rightsStatementIdentifier",
-        "linkingRightsStatementIdentifierValue",
-    ),
+    ("rights", "rightsStatement/rightsStatementIdentifier", "linkingRightsStatementIdentifierValue"),
 ];
 const DATES: [&str; 4] = ["eventDateTime", "dateCreatedByApplication", "startDate", "endDate"];
 
@@ -46,9 +42,7 @@ pub(super) fn inspect(mets: &Mets<'_>, inspection: &mut Inspection<'_>) {
     let records = ENTITIES.iter().flat_map(|(name, ..)| mets.records(name));
     for element in records.flat_map(|record| descendants(record, |_| true)) {
         let name = &*element.name;
-        if ENTITIES.iter().any(|(.., link)| *link == name)
-            && stated.get(&element.text()) != Some(&name)
-        {
+        if ENTITIES.iter().any(|(.., link)| *link == name) && stated.get(&element.text()) != Some(&name) {
             let message = format!("{name} `{}` leads nowhere", element.text());
             inspection.flag(&rules::PREMIS_LINK, element, message);
         } else if DATES.contains(&name) && !date::is_date(&element.text()) {
@@ -81,8 +75,7 @@ fn inspect_object(object: &Element, inspection: &mut Inspection<'_>) {
     }
     for algorithm in object.all("objectCharacteristics/fixity/messageDigestAlgorithm") {
         let name = algorithm.text();
-        let is_spelled =
-            |own: Algorithm| [own.label(), &own.label().to_lowercase()].contains(&&*name);
+        let is_spelled = |own: Algorithm| [own.label(), &own.label().to_lowercase()].contains(&&*name);
         if !name.parse().is_ok_and(is_spelled) {
             inspection.flag(&rules::ALGORITHM, algorithm, format!("`{name}` is not listed"));
         }

@@ -32,19 +32,13 @@ pub(super) fn inspect(mets: &Mets<'_>, inspection: &mut Inspection<'_>) {
             inspect_content(&section.name, wrap, inspection);
         }
     }
-    let is_listed =
-        |name| standards::ALL.iter().any(|own| own.name == name && own.sections == ["dmdSec"]);
+    let is_listed = |name| standards::ALL.iter().any(|own| own.name == name && own.sections == ["dmdSec"]);
     if !mets.root.all("dmdSec/mdWrap").map(standards::type_of).any(is_listed) {
         inspection.flag(&rules::DESCRIPTION, mets.root, "no dmdSec is in a listed format");
     }
 }
 
-fn inspect_format(
-    section: &str,
-    wrap: &Element,
-    catalog: Option<&str>,
-    inspection: &mut Inspection<'_>,
-) {
+fn inspect_format(section: &str, wrap: &Element, catalog: Option<&str>, inspection: &mut Inspection<'_>) {
     let name = standards::type_of(wrap);
     let (Some(version), false) = (wrap.get("MDTYPEVERSION"), section == "sourceMD") else { return };
     let listed: Vec<_> = standards::ALL.iter().filter(|own| own.name == name).collect();
@@ -71,9 +65,8 @@ fn inspect_content(section: &str, wrap: &Element, inspection: &mut Inspection<'_
     let listed = || standards::ALL.iter().filter(|own| own.name == name);
     let fits = |record: &&Element| {
         let entity = name.strip_prefix("PREMIS:");
-        let is_misplaced = |own: &standards::Standard| {
-            section != "sourceMD" && own.holds(record) && !own.sections.contains(&section)
-        };
+        let is_misplaced =
+            |own: &standards::Standard| section != "sourceMD" && own.holds(record) && !own.sections.contains(&section);
         match listed().next() {
             None => !standards::ALL.iter().any(is_misplaced),
             Some(_) => {
@@ -82,9 +75,8 @@ fn inspect_content(section: &str, wrap: &Element, inspection: &mut Inspection<'_
             }
         }
     };
-    let is_object = |record: &&Element| {
-        record.name == "object" && record.get("xsi:type") != Some("premis:representation")
-    };
+    let is_object =
+        |record: &&Element| record.name == "object" && record.get("xsi:type") != Some("premis:representation");
     let message = if !records.iter().any(fits) {
         format!("xmlData holds no {name}")
     } else if records.len() > 1 && name != "DC" {

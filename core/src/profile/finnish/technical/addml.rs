@@ -30,14 +30,11 @@ pub(super) fn record(path: &Path, href: &str, charset: &str) -> Result<Record> {
     let named = |element, name: &str| Element::new(element).attr("name", name);
     let within = |parent, child| Element::new(parent).with(child);
     // CSV does not say whether its first record holds names.
-    let fields = (1..=columns).map(|number| {
-        named("fieldDefinition", &format!("column-{number}")).attr("typeReference", "text")
-    });
-    let row =
-        named("recordDefinition", "record").with(Element::new("fieldDefinitions").with_all(fields));
-    let definition = named("flatFileDefinition", "table")
-        .attr("typeReference", "csv")
-        .with(within("recordDefinitions", row));
+    let fields =
+        (1..=columns).map(|number| named("fieldDefinition", &format!("column-{number}")).attr("typeReference", "text"));
+    let row = named("recordDefinition", "record").with(Element::new("fieldDefinitions").with_all(fields));
+    let definition =
+        named("flatFileDefinition", "table").attr("typeReference", "csv").with(within("recordDefinitions", row));
     let delimited = Element::new("delimFileFormat")
         .with_text("recordSeparator", line_end)
         .with_text("fieldSeparatingChar", separator.to_string())
@@ -47,10 +44,7 @@ pub(super) fn record(path: &Path, href: &str, charset: &str) -> Result<Record> {
     let files = Element::new("flatFiles")
         .with(named("flatFile", href).attr("definitionReference", "table"))
         .with(within("flatFileDefinitions", definition))
-        .with(
-            within("structureTypes", within("flatFileTypes", kind))
-                .with(within("fieldTypes", text)),
-        );
+        .with(within("structureTypes", within("flatFileTypes", kind)).with(within("fieldTypes", text)));
     Ok(super::wrapped("ADDML", "8.3", ("addml", ADDML), within("addml", within("dataset", files))))
 }
 
@@ -73,8 +67,7 @@ fn dialect(text: &str) -> Dialect {
     let unquoted: String = text.split('"').step_by(2).collect();
     let (first, rest) = unquoted.split_at(unquoted.find(['\r', '\n']).unwrap_or(unquoted.len()));
     let counted = SEPARATORS.map(|separator| (separator, first.matches(separator).count()));
-    let (separator, count) =
-        counted.into_iter().max_by_key(|&(_, count)| count).unwrap_or((',', 0));
+    let (separator, count) = counted.into_iter().max_by_key(|&(_, count)| count).unwrap_or((',', 0));
     let line_end = match rest.as_bytes() {
         [] | [b'\r', b'\n', ..] => "CR+LF",
         [b'\r', ..] => "CR",

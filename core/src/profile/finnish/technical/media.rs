@@ -13,12 +13,7 @@ use crate::plugin::Format;
 use crate::xml::Element;
 use crate::{Error, Result};
 
-pub(super) fn describe(
-    file: &Path,
-    mut format: Format,
-    needs: Needs,
-    scratch: &Path,
-) -> Result<Description> {
+pub(super) fn describe(file: &Path, mut format: Format, needs: Needs, scratch: &Path) -> Result<Description> {
     let probe = ffprobe::probe(file, scratch)?;
     let describe = |stream: &Stream| {
         let format = format_of(stream).ok_or_else(|| {
@@ -115,8 +110,7 @@ fn video(stream: &Stream, probe: &Probe) -> Record {
 }
 
 fn compression(stream: &Stream) -> Element {
-    let is_lossless =
-        is_linear(stream) || ["flac", "ffv1", "wmalossless"].contains(&stream.codec_name.as_str());
+    let is_lossless = is_linear(stream) || ["flac", "ffv1", "wmalossless"].contains(&stream.codec_name.as_str());
     Element::new("compression")
         .with_text("codecCreatorApp", UNAVAILABLE)
         .with_text("codecCreatorAppVersion", UNAVAILABLE)

@@ -31,8 +31,7 @@ pub(super) fn record(raster: &Raster, href: &str) -> Record {
     let object = Element::new("BasicDigitalObjectInformation")
         .with_texts("byteOrder", order)
         .with(Element::new("Compression").with_text("compressionScheme", raster.compression));
-    let colours =
-        Element::new("PhotometricInterpretation").with_text("colorSpace", raster.colour_space);
+    let colours = Element::new("PhotometricInterpretation").with_text("colorSpace", raster.colour_space);
     let basics = Element::new("BasicImageCharacteristics")
         .with_text("imageWidth", raster.width.to_string())
         .with_text("imageHeight", raster.height.to_string())
@@ -45,12 +44,9 @@ pub(super) fn record(raster: &Raster, href: &str) -> Record {
     });
     let bits = Element::new("BitsPerSample")
         .with_text("bitsPerSampleValue", raster.bits.to_string())
-        .with_text(
-            "bitsPerSampleUnit",
-            if raster.is_floating { "floating point" } else { "integer" },
-        );
-    let palette = (raster.colour_space == PALETTE)
-        .then(|| Element::new("Colormap").with_text("colormapReference", href));
+        .with_text("bitsPerSampleUnit", if raster.is_floating { "floating point" } else { "integer" });
+    let palette =
+        (raster.colour_space == PALETTE).then(|| Element::new("Colormap").with_text("colormapReference", href));
     let encoding = Element::new("ImageColorEncoding")
         .with(bits)
         .with_text("samplesPerPixel", raster.samples.to_string())

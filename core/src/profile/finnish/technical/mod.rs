@@ -55,9 +55,7 @@ impl Candidate<'_> {
                 return Err(refuse("its USE is only for the formats listed for bit-level keeping"));
             }
             Some(Use::NoValidation | Use::IgnoreErrors) if !self.is_converted => {
-                return Err(refuse(
-                    "its USE needs a version that the service takes; add --normalised FILE=VERSION",
-                ));
+                return Err(refuse("its USE needs a version that the service takes; add --normalised FILE=VERSION"));
             }
             _ => {}
         }

@@ -13,11 +13,7 @@ use crate::profile::harvard::rules;
 use crate::xml::Element;
 
 /// Returns what an AIP is to make of the file.
-pub(super) fn check(
-    metadata: &mut Metadata<'_>,
-    file: &Element,
-    path: &PackagePath,
-) -> Result<Role> {
+pub(super) fn check(metadata: &mut Metadata<'_>, file: &Element, path: &PackagePath) -> Result<Role> {
     let mime = value(file, "MIMETYPE").split(';').next().unwrap_or_default().trim().to_lowercase();
     let Some(format) = Format::named_by(&name_of(path)) else {
         let (rule, why) = match Format::of_mime(&mime) {

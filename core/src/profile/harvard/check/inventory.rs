@@ -82,12 +82,7 @@ fn descriptor(metadata: &mut Metadata<'_>, file: &Element) -> Vec<Checksum> {
     checksums
 }
 
-fn fixity(
-    metadata: &mut Metadata<'_>,
-    file: &Element,
-    path: &PackagePath,
-    checksums: &[Checksum],
-) -> Result<()> {
+fn fixity(metadata: &mut Metadata<'_>, file: &Element, path: &PackagePath, checksums: &[Checksum]) -> Result<()> {
     let audit = &mut *metadata.audit;
     let on_disk = path.under(&audit.base);
     let algorithms: Vec<_> = checksums.iter().map(|checksum| checksum.algorithm).collect();

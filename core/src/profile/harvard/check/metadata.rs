@@ -30,11 +30,7 @@ pub(super) fn check(audit: &mut Audit, folder: &Folder, items: &[Folder]) -> Res
     audit.deliver(&path, Role::Accompanying, Vec::new());
     let on_disk = path.under(&audit.base);
     let tree = match xml::check(audit, &path)? {
-        Some(_) => xml::judge(
-            audit,
-            &path,
-            Reader::open(&on_disk).and_then(|it| it.lenient().into_tree()),
-        )?,
+        Some(_) => xml::judge(audit, &path, Reader::open(&on_disk).and_then(|it| it.lenient().into_tree()))?,
         None => None,
     };
     let Some((namespace, mut root)) = tree else {
@@ -71,8 +67,7 @@ fn respell(element: &mut Element) {
         }
         // Today an ID cannot have a colon.
         if ["ID", "ADMID", "DMD", "FILEID"].contains(&&**name)
-            && let Some((kind @ ("descr" | "admin" | "file"), rest)) =
-                value.split_once(['-', '_', '.'])
+            && let Some((kind @ ("descr" | "admin" | "file"), rest)) = value.split_once(['-', '_', '.'])
         {
             *value = format!("{kind}:{rest}");
         }
@@ -99,13 +94,7 @@ impl<'a> Metadata<'a> {
         }
     }
 
-    pub(super) fn require_value(
-        &mut self,
-        rule: &'static Rule,
-        at: &Element,
-        name: &str,
-        wanted: &str,
-    ) {
+    pub(super) fn require_value(&mut self, rule: &'static Rule, at: &Element, name: &str, wanted: &str) {
         self.require(rule, at, name, &format!("`{wanted}`"), |value| value == wanted);
     }
 
@@ -122,12 +111,7 @@ impl<'a> Metadata<'a> {
     }
 
     /// The first element at a path below `parent`, which must be the only one.
-    pub(super) fn only(
-        &mut self,
-        rule: &'static Rule,
-        parent: &'a Element,
-        path: &str,
-    ) -> Option<&'a Element> {
+    pub(super) fn only(&mut self, rule: &'static Rule, parent: &'a Element, path: &str) -> Option<&'a Element> {
         let found: Vec<_> = parent.all(path).collect();
         if found.len() != 1 {
             let why = format!("{} must have one {path}, not {}", parent.name, found.len());

@@ -14,9 +14,7 @@ use std::path::{Path, PathBuf};
 use super::tier::{ISSUE, ISSUE_TEXT, ITEM, ITEM_LINKS, ITEM_PAGES, ITEM_TEXT, Tier};
 use super::{names, rules};
 use crate::Result;
-use crate::package::{
-    ArchiveFormat, Delivered, Delivery, Listing, PackagePath, Problem, ProblemKind, Role,
-};
+use crate::package::{ArchiveFormat, Delivered, Delivery, Listing, PackagePath, Problem, ProblemKind, Role};
 use crate::plugin::Checksum;
 use crate::profile::layout::{Reading, folders_with};
 use crate::profile::{Rule, Violation};
@@ -59,26 +57,13 @@ pub(super) fn read(top: &Path, archive: Option<(&Path, ArchiveFormat)>) -> Resul
 }
 
 impl Audit {
-    fn flag(
-        &mut self,
-        rule: &'static Rule,
-        file: impl ToString,
-        line: Option<u64>,
-        why: impl ToString,
-    ) {
+    fn flag(&mut self, rule: &'static Rule, file: impl ToString, line: Option<u64>, why: impl ToString) {
         let (file, message) = (file.to_string(), why.to_string());
         self.reading.violations.push(Violation { rule, file, line, message });
     }
 
     /// Flags a fault that also means that the SIP is not whole.
-    fn damage(
-        &mut self,
-        kind: ProblemKind,
-        rule: &'static Rule,
-        file: impl ToString,
-        line: Option<u64>,
-        why: &str,
-    ) {
+    fn damage(&mut self, kind: ProblemKind, rule: &'static Rule, file: impl ToString, line: Option<u64>, why: &str) {
         self.reading.damage.push(Problem::new(kind, file.to_string(), why));
         self.flag(rule, file, line, why);
     }
@@ -166,9 +151,7 @@ impl Audit {
                 let why = format!("it has {ITEM_LINKS} without {ITEM_TEXT}");
                 self.flag(&rules::COMPONENTS, path, None, why);
             }
-            [true, false, _] => {
-                self.flag(&rules::PAGES, path, None, format!("it has no {ITEM_PAGES}"))
-            }
+            [true, false, _] => self.flag(&rules::PAGES, path, None, format!("it has no {ITEM_PAGES}")),
             _ => {}
         }
         if item.has(ITEM.metadata) {

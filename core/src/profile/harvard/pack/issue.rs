@@ -53,15 +53,9 @@ pub(super) struct Description {
 }
 
 impl Issue {
-    pub(super) fn read(
-        table: &Table,
-        source: &Listing,
-        citation: Option<&str>,
-        creator: Option<&str>,
-    ) -> Result<Self> {
-        let absent = |heading: &str| {
-            Error::usage(format!("no row has a value under `{heading}`")).in_file(table.path())
-        };
+    pub(super) fn read(table: &Table, source: &Listing, citation: Option<&str>, creator: Option<&str>) -> Result<Self> {
+        let absent =
+            |heading: &str| Error::usage(format!("no row has a value under `{heading}`")).in_file(table.path());
         let required = |heading| shared(table, heading)?.ok_or_else(|| absent(heading));
         let cell = required("sici")?;
         let sici = Sici::parse(cell.text).map_err(|why| cell.error(why))?;
@@ -77,14 +71,8 @@ impl Issue {
         let journal = &*composed(required("journal")?.text);
         let publisher = shared(table, "publisher")?.map(|cell| cell.text).or(creator);
         let Sici { chronology, enumeration, .. } = sici;
-        let usual =
-            || format!("{journal} {enumeration} ({})", chronology.get(..4).unwrap_or_default());
-        let fields = [
-            ("journal", journal),
-            ("issn", &issn),
-            ("chronology", chronology),
-            ("enumeration", enumeration),
-        ];
+        let usual = || format!("{journal} {enumeration} ({})", chronology.get(..4).unwrap_or_default());
+        let fields = [("journal", journal), ("issn", &issn), ("chronology", chronology), ("enumeration", enumeration)];
         let mut issue = Self {
             folder: PackagePath::of(&issn).join(sici.issue_id()),
             publisher: composed(publisher.ok_or_else(|| absent("publisher"))?),
@@ -103,20 +91,14 @@ impl Issue {
 
     fn add(&mut self, row: Row<'_>, sources: &HashMap<String, PackagePath>) -> Result<()> {
         let text = |heading| Ok::<_, Error>(row.one(heading)?.map(|cell| composed(cell.text)));
-        let required = |heading| {
-            row.one(heading)?.ok_or_else(|| row.error(format!("it has no value under `{heading}`")))
-        };
+        let required =
+            |heading| row.one(heading)?.ok_or_else(|| row.error(format!("it has no value under `{heading}`")));
         let named = required(SOURCE)?;
-        let name: String = named
-            .text
-            .replace('\\', "/")
-            .trim_start_matches("./")
-            .trim_end_matches('/')
-            .nfc()
-            .collect();
-        let source = sources.get(&name).filter(|_| !name.is_empty()).ok_or_else(|| {
-            named.error(format!("the source has no file, or folder of files, `{}`", named.text))
-        })?;
+        let name: String = named.text.replace('\\', "/").trim_start_matches("./").trim_end_matches('/').nfc().collect();
+        let source = sources
+            .get(&name)
+            .filter(|_| !name.is_empty())
+            .ok_or_else(|| named.error(format!("the source has no file, or folder of files, `{}`", named.text)))?;
         let title = composed(required("title")?.text);
         let mut fields = vec![("title", title.clone())];
         fields.extend(row.all("author").map(|cell| ("author", composed(cell.text))));
@@ -141,11 +123,7 @@ impl Issue {
         let folder = self.folder.join(&id);
         if self.items.iter().any(|item| item.source == *source) {
             return Err(named.error(format!("an earlier row has `{name}` too")));
-        } else if self
-            .items
-            .iter()
-            .any(|item| item.folder.name().eq_ignore_ascii_case(id.as_bytes()))
-        {
+        } else if self.items.iter().any(|item| item.folder.name().eq_ignore_ascii_case(id.as_bytes())) {
             return Err(row.error(format!("an earlier row has the identifier `{id}` too")));
         }
         let about = Description {
@@ -154,13 +132,7 @@ impl Issue {
             fields,
         };
         let section = text("section")?.unwrap_or_else(|| "Articles".to_owned());
-        self.items.push(Item {
-            source: source.clone(),
-            folder,
-            section,
-            page: text("page")?,
-            about,
-        });
+        self.items.push(Item { source: source.clone(), folder, section, page: text("page")?, about });
         Ok(())
     }
 }
@@ -182,8 +154,7 @@ fn shared<'t>(table: &'t Table, heading: &str) -> Result<Option<Cell<'t>>> {
 
 /// What the user should know of how the table was read.
 pub(super) fn remarks(table: &Table) -> Vec<Problem> {
-    let unknown =
-        table.headings().filter(|cell| !HEADINGS.iter().any(|known| cell.is_under(known)));
+    let unknown = table.headings().filter(|cell| !HEADINGS.iter().any(|known| cell.is_under(known)));
     let unused = unknown.map(|cell| {
         let likely = text::suggest(&cell.text.to_lowercase(), HEADINGS);
         format!("the column `{}` is not used; {likely}", cell.text)

@@ -17,10 +17,7 @@ use crate::table::Table;
 use crate::workflow::{NewPackage, Options};
 use crate::{Error, Result};
 
-pub(super) fn arrange(
-    new: &NewPackage,
-    options: &Options,
-) -> Result<(Delivery, impl Arrangement + use<>)> {
+pub(super) fn arrange(new: &NewPackage, options: &Options) -> Result<(Delivery, impl Arrangement + use<>)> {
     let ([source], [table]) = (&new.sources[..], &options.supplement.metadata_tables[..]) else {
         return Err(Error::usage("harvard-ejar packs one folder, and needs --metadata TABLE"));
     };
@@ -39,8 +36,7 @@ pub(super) fn arrange(
         delivery.problems.push(Problem::new(ProblemKind::Extra, path, why));
     };
     listing.others.iter().for_each(|(path, what)| refuse(path, &format!("it is {what}")));
-    let mut taken: HashSet<_> =
-        issue.items.iter().map(|item| item.folder.join(ITEM.metadata)).collect();
+    let mut taken: HashSet<_> = issue.items.iter().map(|item| item.folder.join(ITEM.metadata)).collect();
     taken.insert(issue.folder.join(ISSUE.metadata));
     for file in &listing.files {
         match place(&issue, file) {

@@ -51,9 +51,7 @@ impl Arrangement for Issue {
             let mets = self.mets(tier, &id, about, &components, divisions);
             save(&mets, &on_disk.join(tier.metadata))
         };
-        self.items
-            .iter()
-            .try_for_each(|item| write(&ITEM, &item.folder, &item.about, Vec::new()))?;
+        self.items.iter().try_for_each(|item| write(&ITEM, &item.folder, &item.about, Vec::new()))?;
         write(&ISSUE, &self.folder, &self.about, self.divisions())
     }
 }
@@ -78,9 +76,7 @@ impl Issue {
             .attr("ADMID", &admin)
             .attr("DMD", &descr)
             .attr("LABEL", &about.citation)
-            .with_all(
-                components.iter().map(|it| Element::new("fptr").attr("FILEID", it.id("file"))),
-            )
+            .with_all(components.iter().map(|it| Element::new("fptr").attr("FILEID", it.id("file"))))
             .with_all(divisions);
         Element::new("mets")
             .declaring("", mets::NAMESPACE)
@@ -96,10 +92,7 @@ impl Issue {
             .with(wrapped("dmdSec", description).attr("ID", descr))
             .with(Element::new("admSec").attr("ID", admin).with(rights))
             .with_all(components.iter().map(Component::section))
-            .with(
-                Element::new("fileSec")
-                    .with(group.with_all(components.iter().map(Component::file))),
-            )
+            .with(Element::new("fileSec").with(group.with_all(components.iter().map(Component::file))))
             .with(Element::new("structMap").attr("TYPE", "LOGICAL").with(whole))
     }
 
@@ -131,9 +124,7 @@ impl Issue {
 
     /// The text of an issue that came without one: its masthead and table of contents.
     fn contents(&self) -> Element {
-        let item = |item: &Item| {
-            Element::new("item").with_all(item.about.leaves()).with_texts("page", &item.page)
-        };
+        let item = |item: &Item| Element::new("item").with_all(item.about.leaves()).with_texts("page", &item.page);
         let section = |(label, items): (&str, Vec<&Item>)| {
             Element::new("section").attr("label", label).with_all(items.into_iter().map(item))
         };
@@ -166,11 +157,7 @@ impl Component {
             let measured = package::measure(path, &[Algorithm::Md5]).trying_to("read", path)?;
             let mime = Format::named_by(&name).map(Format::mime).or(file.mime());
             Ok(Self {
-                id: tier
-                    .component(&name)
-                    .map(str::to_owned)
-                    .or_else(|| numbers.next())
-                    .unwrap_or_default(),
+                id: tier.component(&name).map(str::to_owned).or_else(|| numbers.next()).unwrap_or_default(),
                 mime: mime.unwrap_or(plugin::Format::UNKNOWN_MIME).to_owned(),
                 created: fs::metadata(path).and_then(|it| it.modified()).trying_to("read", path)?,
                 size: measured.size,
@@ -224,8 +211,7 @@ fn date(time: SystemTime) -> String {
 
 /// Writes a document in ASCII, as 3.3 asks.
 fn save(root: &Element, path: &Path) -> Result<()> {
-    let spell =
-        |c: char| if c.is_ascii() { c.to_string() } else { format!("&#x{:04X};", u32::from(c)) };
+    let spell = |c: char| if c.is_ascii() { c.to_string() } else { format!("&#x{:04X};", u32::from(c)) };
     let text: String = root.to_document().chars().map(spell).collect();
     let folder = path.parent().into_iter().try_for_each(fs::create_dir_all);
     folder.and_then(|()| fs::write(path, text)).trying_to("write", path)

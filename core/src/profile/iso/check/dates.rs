@@ -32,8 +32,7 @@ pub(super) fn inspect(inspection: &mut Inspection<'_>, outline: &Outline<'_>) {
 fn in_premis(inspection: &mut Inspection<'_>, entity: &Entity<'_>, parent: &Element) {
     for element in parent.elements().filter(|element| !element.name.ends_with("Extension")) {
         let name = &*element.name;
-        let is_of_rights =
-            matches!(name, "startDate" | "endDate") || name.ends_with("DeterminationDate");
+        let is_of_rights = matches!(name, "startDate" | "endDate") || name.ends_with("DeterminationDate");
         if is_of_rights || matches!(name, "eventDateTime" | "dateCreatedByApplication") {
             let text = element.text();
             let is_open = is_of_rights && text.eq_ignore_ascii_case("open");
@@ -49,9 +48,7 @@ fn in_premis(inspection: &mut Inspection<'_>, entity: &Entity<'_>, parent: &Elem
 fn fault(name: &str, text: &str) -> Option<(&'static Rule, String)> {
     match precision(text) {
         None => Some((&rules::DATE, format!("{name} is `{text}`, which is not ISO 8601"))),
-        Some(Precision::Rough)
-            if matches!(name, "CREATEDATE" | "LASTMODDATE" | "eventDateTime") =>
-        {
+        Some(Precision::Rough) if matches!(name, "CREATEDATE" | "LASTMODDATE" | "eventDateTime") => {
             Some((&rules::DATE_PRECISION, format!("{name}, {text}, lacks its seconds or zone")))
         }
         Some(_) => None,
@@ -101,9 +98,9 @@ fn time(text: &str) -> Option<Precision> {
     let fields = clock(whole)?;
     let is_sound = !fraction.is_empty()
         && fraction.bytes().all(|byte| byte.is_ascii_digit())
-        && zone.strip_prefix(['+', '-']).map_or(matches!(zone, "" | "Z"), |offset| {
-            clock(offset).is_some_and(|fields| fields < 3)
-        });
+        && zone
+            .strip_prefix(['+', '-'])
+            .map_or(matches!(zone, "" | "Z"), |offset| clock(offset).is_some_and(|fields| fields < 3));
     let is_exact = fields == 3 && !zone.is_empty();
     is_sound.then_some(if is_exact { Precision::Exact } else { Precision::Rough })
 }

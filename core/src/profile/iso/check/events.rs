@@ -14,8 +14,7 @@ use crate::profile::Inspection;
 
 pub(super) fn inspect(inspection: &mut Inspection<'_>, outline: &Outline<'_>, books: &[Book<'_>]) {
     let package = inspection.package;
-    let books: HashSet<_> =
-        books.iter().filter_map(|book| Some(&*book.file.object.as_ref()?.value)).collect();
+    let books: HashSet<_> = books.iter().filter_map(|book| Some(&*book.file.object.as_ref()?.value)).collect();
     let mut made = HashSet::new();
     // By object and tool, the last validation, if that failed.
     let mut failures = HashMap::new();
@@ -63,12 +62,7 @@ fn in_role(event: &Event, role: ObjectRole) -> impl Iterator<Item = &str> {
         .map(|link| link.identifier.value.as_str())
 }
 
-fn migration(
-    inspection: &mut Inspection<'_>,
-    entity: &Entity<'_>,
-    event: &Event,
-    books: &HashSet<&str>,
-) {
+fn migration(inspection: &mut Inspection<'_>, entity: &Entity<'_>, event: &Event, books: &HashSet<&str>) {
     let lacks = |role| in_role(event, role).next().is_none();
     // One that failed made nothing, and a DIP may leave out what it made.
     let has_result = matches!(event.outcome(), Outcome::Success | Outcome::Warning)
@@ -84,9 +78,7 @@ fn migration(
         let message = format!("the migration has no {}", gaps.join(", no "));
         entity.flag(inspection, &rules::MIGRATION, entity.element, message);
     }
-    if !has_outcome_detail(entity)
-        && in_role(event, ObjectRole::Outcome).any(|it| books.contains(it))
-    {
+    if !has_outcome_detail(entity) && in_role(event, ObjectRole::Outcome).any(|it| books.contains(it)) {
         let message = "no eventOutcomeDetail says how the publication differs from its source";
         entity.flag(inspection, &rules::DIFFERENCES, entity.element, message);
     }
@@ -103,12 +95,7 @@ fn validation(inspection: &mut Inspection<'_>, entity: &Entity<'_>, event: &Even
         entity.flag(inspection, &rules::VALIDATION_SECTION, element, message);
     }
     if event.stated_outcome.is_empty() && !has_outcome_detail(entity) {
-        entity.flag(
-            inspection,
-            &rules::VALIDATION_OUTCOME,
-            element,
-            "the validation has no outcome",
-        );
+        entity.flag(inspection, &rules::VALIDATION_OUTCOME, element, "the validation has no outcome");
     }
     if event.agents.is_empty() && event.detail.is_empty() {
         let message = "neither an agent nor an eventDetail names the validation's tool";
@@ -128,9 +115,10 @@ fn derivatives(inspection: &mut Inspection<'_>, made: &HashSet<String>) {
     let package = inspection.package;
     for file in package.files() {
         let Some(object) = file.object.as_ref().and_then(|id| package.object(id)) else { continue };
-        let is_unexplained = object.relationships.iter().any(|tie| {
-            tie.subtype.parse() == Ok(RelationshipSubType::HasSource) && tie.event.is_none()
-        });
+        let is_unexplained = object
+            .relationships
+            .iter()
+            .any(|tie| tie.subtype.parse() == Ok(RelationshipSubType::HasSource) && tie.event.is_none());
         if is_unexplained && !object.identifiers().any(|id| made.contains(&id.value)) {
             let message = "it has a source, but is the outcome of no event";
             files::flag(inspection, &rules::MIGRATION_EVENT, file, message);

@@ -17,9 +17,7 @@ pub(super) fn inspect(inspection: &mut Inspection<'_>, outline: &Outline<'_>) ->
     let package = inspection.package;
     // An `mdRef` with no `href` has a rule of its own.
     for file in package.files().iter().filter(|file| file.is_content || !file.href.is_empty()) {
-        if let Some(problem) =
-            file.misplacement().filter(|it| it.kind.outcome() != Outcome::Warning)
-        {
+        if let Some(problem) = file.misplacement().filter(|it| it.kind.outcome() != Outcome::Warning) {
             flag(inspection, &rules::FILE_MISSING, file, &problem.detail);
         }
         match file.checksums.iter().map(|checksum| checksum.algorithm).max() {
@@ -52,12 +50,7 @@ pub(super) fn inspect(inspection: &mut Inspection<'_>, outline: &Outline<'_>) ->
 }
 
 /// Notes a fault where a file is declared. The line of one in a nested METS would mislead.
-pub(super) fn flag(
-    inspection: &mut Inspection<'_>,
-    rule: &'static Rule,
-    file: &PackageFile,
-    message: &str,
-) {
+pub(super) fn flag(inspection: &mut Inspection<'_>, rule: &'static Rule, file: &PackageFile, message: &str) {
     let package = inspection.package;
     if file.is_content && file.entry.is_none() {
         return inspection.flag_in(rule, file.name(), None, message);

@@ -22,8 +22,7 @@ pub(super) fn inspect(inspection: &mut Inspection<'_>) {
 }
 
 fn status(inspection: &mut Inspection<'_>, header: &Element) {
-    let has_previous =
-        header.all("altRecordID").any(|id| id.attribute("TYPE") == Some("previous package"));
+    let has_previous = header.all("altRecordID").any(|id| id.attribute("TYPE") == Some("previous package"));
     match value(header, "RECORDSTATUS").unwrap_or("NEW") {
         "NEW" if has_previous => {
             inspection.flag(&rules::STATUS, header, "it is NEW, but names a previous package");
@@ -41,8 +40,7 @@ fn status(inspection: &mut Inspection<'_>, header: &Element) {
 
 fn agents(inspection: &mut Inspection<'_>, header: &Element) {
     let in_role = |role| header.all("agent").filter(move |it| it.attribute("ROLE") == Some(role));
-    let is_software =
-        |agent| value(agent, "OTHERTYPE").is_some_and(|kind| kind.eq_ignore_ascii_case("software"));
+    let is_software = |agent| value(agent, "OTHERTYPE").is_some_and(|kind| kind.eq_ignore_ascii_case("software"));
     if in_role("CREATOR").next().is_none() {
         inspection.flag(&rules::CREATOR, header, "no agent has the ROLE CREATOR");
     } else if in_role("CREATOR").all(is_software) {

@@ -78,12 +78,7 @@ impl<'a> Objects<'a> {
         }
     }
 
-    fn check_resources(
-        &self,
-        inspection: &mut Inspection<'_>,
-        outline: &Outline<'_>,
-        books: &[Book<'_>],
-    ) {
+    fn check_resources(&self, inspection: &mut Inspection<'_>, outline: &Outline<'_>, books: &[Book<'_>]) {
         let excused = not_unpacked(outline);
         let with_checksums = |parts: &HashSet<String>| {
             let objects = parts.iter().filter_map(|part| self.all.get(part));
@@ -112,8 +107,7 @@ impl<'a> Objects<'a> {
                 let message = "no PREMIS object states the formats of its resources";
                 flag(inspection, &rules::RESOURCES, book.file, message);
             } else if measured < resources {
-                let message =
-                    format!("it has {resources} resources, and {measured} checksums of them");
+                let message = format!("it has {resources} resources, and {measured} checksums of them");
                 flag(inspection, &rules::RESOURCE_CHECKSUM, book.file, &message);
             }
         }

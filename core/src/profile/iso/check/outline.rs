@@ -54,8 +54,7 @@ pub(super) fn referenced_premis(package: &Package) -> Vec<Referenced<'_>> {
     let references = package.document.references.iter();
     references
         .filter_map(|reference| {
-            let (section, ..) =
-                reference.section.as_ref().filter(|(.., kind)| kind.starts_with("PREMIS"))?;
+            let (section, ..) = reference.section.as_ref().filter(|(.., kind)| kind.starts_with("PREMIS"))?;
             let file = unread.remove(&*reference.target.href)?;
             let reader = Reader::open(&file.path.under(package.folder())).ok()?;
             Some(Referenced { section, name: file.name(), root: reader.into_tree().ok()?.1 })
@@ -164,9 +163,6 @@ pub(super) fn id(element: &Element) -> Option<&str> {
 }
 
 /// The `ID`s in an attribute such as `ADMID`.
-pub(super) fn links<'a>(
-    element: &'a Element,
-    name: &str,
-) -> impl Iterator<Item = &'a str> + use<'a> {
+pub(super) fn links<'a>(element: &'a Element, name: &str) -> impl Iterator<Item = &'a str> + use<'a> {
     element.attribute(name).unwrap_or_default().split_ascii_whitespace()
 }

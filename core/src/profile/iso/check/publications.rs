@@ -53,8 +53,7 @@ fn identifiers(inspection: &mut Inspection<'_>, books: &[Book<'_>]) {
         } else if let Some(other) = release.and_then(|release| releases.insert(release, file))
             && !file.checksums.iter().any(|checksum| other.checksums.contains(checksum))
         {
-            let message =
-                format!("it differs from {}, but has its release identifier", other.name());
+            let message = format!("it differs from {}, but has its release identifier", other.name());
             flag(inspection, &rules::RELEASE_ID, file, &message);
         }
     }
@@ -114,8 +113,7 @@ impl<'a> Descriptions<'a> {
             let own = self.by_file.get(&*entry.id);
             let terms = if is_alone && !book.is_migrated() { Some(&anywhere) } else { own };
             let in_mets = |term: &str| terms.is_some_and(|terms| terms.contains(term));
-            let in_book =
-                |term: &str| book.content.as_ref().is_some_and(|it| it.terms.contains(term));
+            let in_book = |term: &str| book.content.as_ref().is_some_and(|it| it.terms.contains(term));
             let uncopied: Vec<_> = ["title", "identifier", "language"]
                 .into_iter()
                 .filter(|term| in_book(term) && !in_mets(term))
@@ -125,12 +123,7 @@ impl<'a> Descriptions<'a> {
                 flag(inspection, &rules::DC_COPY, book.file, &message);
             }
             if book.is_migrated() && !in_mets("source") && !in_book("source") {
-                flag(
-                    inspection,
-                    &rules::SOURCE,
-                    book.file,
-                    "it was migrated, but has no dc:source",
-                );
+                flag(inspection, &rules::SOURCE, book.file, "it was migrated, but has no dc:source");
             }
         }
     }

@@ -40,13 +40,13 @@ lint: $(VENV)/installed
 	$(VENV)/bin/ruff format --no-cache --check
 	$(VENV)/bin/mypy --strict --cache-dir target/mypy tests/bench
 	cargo fmt --all --check
-	cargo fmt --check --manifest-path fuzz/Cargo.toml
+	cargo fmt --check --manifest-path .fuzz/Cargo.toml
 	cargo clippy --locked --workspace --all-targets -- --deny warnings
 	cargo clippy --locked --package digiprov-core -- --deny warnings
 
 # Needs a nightly compiler and cargo-fuzz.
 fuzz: build
-	fuzz/run $(FUZZ_SECONDS)
+	.fuzz/run $(FUZZ_SECONDS)
 
 build:
 	scripts/install-packages $(PACKAGES)
@@ -55,11 +55,11 @@ build:
 tools: build
 	$(DIGIPROV) tools install
 
-test-tools: tools $(VENV)/installed
-	scripts/install-packages $(TEST_PACKAGES)
-	$(DIGIPROV) tools install verapdf
-	scripts/install-packages $(RENDER_PACKAGES) $(NODE_PACKAGES)
-	$(DIGIPROV) tools install ace
+# The binary is built along with the tests, so that their dependencies are compiled only once.
+test-tools: $(VENV)/installed
+	scripts/install-packages $(PACKAGES) $(TEST_PACKAGES) $(RENDER_PACKAGES) $(NODE_PACKAGES)
+	cargo test --locked --workspace --no-run
+	$(DIGIPROV) tools install epubcheck jhove verapdf ace
 
 $(VENV)/installed: tests/requirements.txt
 	scripts/install-packages python3-venv

@@ -199,7 +199,7 @@ impl Placer<'_> {
             for (place, stream) in file.streams.iter_mut().enumerate() {
                 let links = self.links.remove(&Owner::Stream(number, place));
                 let links = links.map(|links| links.administrative);
-                *stream = take(stream).attr_if(layout.links_attribute(), links);
+                *stream = std::mem::take(stream).attr_if(layout.links_attribute(), links);
             }
             let Links { administrative: links, descriptive: descriptions } =
                 self.links.remove(&Owner::NewFile(number)).unwrap_or_default();

@@ -30,11 +30,14 @@ pub(crate) fn append(document: &Document, mut addition: Addition, target: &Path)
         addition.sections = sealer.move_to_file(addition.sections);
     }
 
-    let mut placer = Placer { document, stem: &sealer.stem, edits: Edits::default(), links: HashMap::new() };
+    let stem = sealer.stem.clone();
+    let mut placer = Placer { document, stem: &stem, edits: Edits::default(), links: HashMap::new() };
     let events = placer.sections(addition.sections);
     if addition.maps_events {
         placer.map_events(&events);
     }
+    placer.link_streams(&mut addition.files);
+    sealer.will_write(&addition.files);
     placer.files(addition.files);
     placer.header(addition.identity, Some(&*sealer.markup.now).filter(|_| !addition.completes_skeleton));
     let edits = placer.links();
@@ -180,6 +183,15 @@ impl Placer<'_> {
         }
     }
 
+    fn link_streams(&mut self, files: &mut [NewFile]) {
+        for (number, file) in files.iter_mut().enumerate() {
+            for (place, stream) in file.streams.iter_mut().enumerate() {
+                let links = self.links.remove(&Owner::Stream(number, place)).map(|links| links.administrative);
+                *stream = std::mem::take(stream).attr_if(self.document.layout.links_attribute(), links);
+            }
+        }
+    }
+
     fn files(&mut self, files: Vec<NewFile>) {
         let layout = &self.document.layout;
         if let Some(top) = &layout.top {
@@ -195,12 +207,7 @@ impl Placer<'_> {
             );
         }
         let mut groups = IndexMap::<_, Vec<_>>::new();
-        for (number, mut file) in files.into_iter().enumerate() {
-            for (place, stream) in file.streams.iter_mut().enumerate() {
-                let links = self.links.remove(&Owner::Stream(number, place));
-                let links = links.map(|links| links.administrative);
-                *stream = std::mem::take(stream).attr_if(layout.links_attribute(), links);
-            }
+        for (number, file) in files.into_iter().enumerate() {
             let Links { administrative: links, descriptive: descriptions } =
                 self.links.remove(&Owner::NewFile(number)).unwrap_or_default();
             groups.entry(file.group).or_default().push(Piece::File { file: Box::new(file), links, descriptions });

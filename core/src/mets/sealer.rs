@@ -41,16 +41,15 @@ pub(super) struct Sealer<'a> {
 
 impl<'a> Sealer<'a> {
     pub(super) fn new(document: &'a Document, markup: Markup<'a>, addition: &mut Addition) -> Self {
-        let mut digest = ValueDigest::within(&document.root);
         Self {
             document,
             stem: super::id_stem(),
             agents: take(&mut addition.sealed_by),
             completes_skeleton: addition.completes_skeleton,
             sections: Vec::new(),
-            files: digest_files(&addition.files, &markup, &mut digest),
+            files: Vec::new(),
             markup,
-            digest,
+            digest: ValueDigest::within(&document.root),
             appended: Appended::default(),
         }
     }
@@ -82,6 +81,18 @@ impl<'a> Sealer<'a> {
         reference
     }
 
+    /// Files stand after the seal, so they are digested before any writing.
+    pub(super) fn will_write(&mut self, files: &[NewFile]) {
+        let layout = self.markup.layout;
+        let offset = layout.file_section.as_ref().map_or(layout.after_shelves, |parent| parent.end);
+        let mut groups = IndexMap::<_, Vec<_>>::new();
+        files.iter().for_each(|file| groups.entry(file.group).or_default().push(file));
+        self.files.extend(groups.into_values().flatten().map(|file| {
+            let element = self.markup.outermost(self.markup.file(file, "", ""));
+            (offset, file.id.clone(), self.digest.of(&element, &layout.prefix))
+        }));
+    }
+
     /// Notes a section that goes at this offset.
     pub(super) fn wrote(&mut self, offset: u64, section: &Element) {
         let id = section.attribute("ID").unwrap_or_default().to_owned();
@@ -100,17 +111,4 @@ impl<'a> Sealer<'a> {
         self.appended.head = hex(&self.digest.of(&section, &self.document.layout.prefix));
         section
     }
-}
-
-/// Files stand after the seal, so they are digested before any writing.
-fn digest_files(files: &[NewFile], markup: &Markup<'_>, digest: &mut ValueDigest) -> Vec<Added> {
-    let layout = markup.layout;
-    let offset = layout.file_section.as_ref().map_or(layout.after_shelves, |parent| parent.end);
-    let mut groups = IndexMap::<_, Vec<_>>::new();
-    files.iter().for_each(|file| groups.entry(file.group).or_default().push(file));
-    let added = |file: &NewFile| {
-        let element = markup.outermost(markup.file(file, "", ""));
-        (offset, file.id.clone(), digest.of(&element, &layout.prefix))
-    };
-    groups.into_values().flatten().map(added).collect()
 }

@@ -147,7 +147,9 @@ fn a_signed_package_is_refused_unless_its_signature_is_dropped_and_kept_on_recor
     assert_eq!(lab.tree("p"), before);
     lab.run("run p --step fixity --drop-signature").exits(0);
     assert!(!lab.path("p/signature.sig").exists());
-    assert!(lab.mets("p").of_type("deletion")[0].notes.ends_with("\nfirst line\r\nsecond <line>"));
+    let mets = lab.mets("p");
+    let notes = &mets.of_type("deletion")[0].notes;
+    assert!(notes.contains("\nfirst line\r\nsecond <line>\n") && notes.contains("it did not fit"), "{notes}");
     head(&lab, "p/mets.xml");
 }
 
@@ -203,6 +205,9 @@ fn each_package_of_the_corpus_takes_a_fixity_check() {
         lab.run("run p --step fixity --drop-signature").exits(lacks_a_file.into());
         lab.oracle("check_append.py", &[source.join(file).to_str().unwrap(), &mets]).exits(0);
         head(&lab, &mets);
-        lab.run("verify p").exits(status);
+        // This one's METS was edited after it was signed, and its only fault goes with the signature.
+        let was_only_missigned = name.ends_with("checksum_in_uppercase");
+        assert!(!was_only_missigned || (status == 1 && lab.read(&mets).contains("it did not fit")));
+        lab.run("verify p").exits(if was_only_missigned { 0 } else { status });
     }
 }

@@ -51,12 +51,17 @@ pub fn shorten(text: &str, limit: usize) -> Cow<'_, str> {
 /// word if one is near, else all of them.
 pub fn suggest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let known: Vec<&str> = known.into_iter().collect();
-    let scored = known.iter().map(|candidate| (strsim::jaro(word, candidate), candidate));
-    match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
-        Some((score, likely)) if score > 0.75 => format!("did you mean `{likely}`?"),
-        Some(_) => format!("expected one of `{}`", known.join("`, `")),
-        None => "there are none".to_owned(),
+    match likely(word, known.iter().copied()) {
+        Some(likely) => format!("did you mean `{likely}`?"),
+        None if known.is_empty() => "there are none".to_owned(),
+        None => format!("expected one of `{}`", known.join("`, `")),
     }
+}
+
+/// The known word that this one is probably a slip for.
+pub(crate) fn likely<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let scored = known.into_iter().map(|candidate| (strsim::jaro(word, candidate), candidate));
+    scored.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|(score, _)| *score > 0.75).map(|(_, likely)| likely)
 }
 
 #[cfg(test)]

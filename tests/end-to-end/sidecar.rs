@@ -62,6 +62,16 @@ fn a_rights_table_is_recorded_and_enforced() {
 }
 
 #[test]
+fn a_column_of_ones_own_in_a_rights_table_is_a_note_unless_it_holds_a_restriction() {
+    let lab = lab();
+    lab.write("rights.csv", "file,basis,grant_act,Remarks\nbeacon.gif,donor,migrate,Disallow\n");
+    lab.run("pack in -o sip --rights rights.csv").exits(2).says("row 2, column D: a rights table has no column");
+    lab.write("rights.csv", "file,basis,grant_act,Remarks\nbeacon.gif,donor,migrate,checked\n");
+    lab.run("pack in -o sip --rights rights.csv").exits(0).says("`Remarks` is kept as a note");
+    assert!(lab.read("sip/mets.xml").contains(">Remarks: checked<"));
+}
+
+#[test]
 fn a_mistake_in_a_table_has_its_row_and_column_and_stops_all_work() {
     let lab = lab();
     let rights = |row| format!("{RIGHTS}\nbeacon.gif,{row}\n");

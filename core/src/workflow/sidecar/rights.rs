@@ -36,15 +36,12 @@ impl Work<'_> {
     pub(super) fn read_rights(&mut self, sidecar: &Sidecar<'_>) -> Result<()> {
         let table = Table::read(sidecar.file, FILE_HEADINGS)?;
         table.warning().into_iter().for_each(|warning| self.doubt(sidecar, warning));
-        // A column that is passed over could be the one with the ban.
-        let known = || FILE_HEADINGS.iter().chain(HEADINGS).copied();
-        let is_unknown = |cell: &Cell<'_>| !known().any(|heading| cell.is_under(heading));
-        if let Some(cell) = table.headings().chain(table.rows().flat_map(Row::cells)).find(is_unknown) {
-            return Err(cell.error(format!(
-                "a rights table has no column `{}`; {}",
-                cell.heading,
-                text::suggest(cell.heading, known())
-            )));
+        if let Some(cell) = table.headings().chain(table.rows().flat_map(Row::cells)).find(is_misplaced) {
+            let likely = text::suggest(&cell.heading.to_lowercase(), known());
+            return Err(cell.error(format!("a rights table has no column `{}`; {likely}", cell.heading)));
+        }
+        for cell in table.headings().filter(is_users_own) {
+            self.doubt(sidecar, &cell.error(format!("`{}` is kept as a note, and not enforced", cell.text)).message());
         }
         for row in table.rows() {
             let file = FILE_HEADINGS.iter().find_map(|heading| row.one(heading).transpose());
@@ -67,6 +64,20 @@ impl Work<'_> {
         }
         Ok(())
     }
+}
+
+fn known() -> impl Iterator<Item = &'static str> {
+    FILE_HEADINGS.iter().chain(HEADINGS).copied()
+}
+
+fn is_users_own(cell: &Cell<'_>) -> bool {
+    !known().any(|heading| cell.is_under(heading))
+}
+
+/// Whether it looks meant for one of our columns. As a mere note, a ban in it would be lost.
+fn is_misplaced(cell: &Cell<'_>) -> bool {
+    let is_restriction = RESTRICTIONS.iter().any(|word| word.eq_ignore_ascii_case(cell.text));
+    is_users_own(cell) && (is_restriction || text::likely(&cell.heading.to_lowercase(), known()).is_some())
 }
 
 fn statement(row: Row<'_>) -> Result<Rights> {
@@ -100,6 +111,7 @@ fn statement(row: Row<'_>) -> Result<Rights> {
             text("doc_id_role")?,
         ))
     });
+    let remarks = row.cells().filter(is_users_own).map(|cell| format!("{}: {}", cell.heading, cell.text));
     Ok(Rights {
         status: text("status")?,
         jurisdiction: text("jurisdiction")?,
@@ -107,7 +119,7 @@ fn statement(row: Row<'_>) -> Result<Rights> {
         terms: text("terms")?,
         citation: text("citation")?,
         period: period("start_date", "end_date")?,
-        notes: all("note"),
+        notes: all("note").into_iter().chain(remarks).collect(),
         documents: Vec::from_iter(document.transpose()?),
         grants: Vec::from_iter(Some(grant).filter(|grant| !grant.act.is_empty())),
         ..Rights::new(basis)

@@ -1,4 +1,4 @@
-//! The C ABI of shared-library plugins. All of digiprov's `unsafe` code is in this module.
+//! The C ABI of shared-library plugins. All of the core's `unsafe` code is in this module.
 //!
 //! A plugin in Rust needs only [`export!`](crate::export).
 #![allow(unsafe_code)]

@@ -1,5 +1,4 @@
 use std::collections::HashMap;
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::layout::Layout;
@@ -75,7 +74,8 @@ pub(super) struct Digests {
 }
 
 pub(super) struct Digested {
-    id: Range<usize>,
+    /// Where its ID ends, and the next one starts.
+    id_end: usize,
     pub(super) digest: [u8; 32],
     pub(super) offset: u64,
 }
@@ -83,9 +83,8 @@ pub(super) struct Digested {
 impl Digests {
     /// Makes room for the record that starts at this offset, and returns its number.
     pub(super) fn begin(&mut self, id: &str, offset: u64) -> usize {
-        let from = self.ids.len();
         self.ids.push_str(&seal::listed(id));
-        self.entries.push(Digested { id: from..self.ids.len(), digest: [0; 32], offset });
+        self.entries.push(Digested { id_end: self.ids.len(), digest: [0; 32], offset });
         self.entries.len() - 1
     }
 
@@ -94,7 +93,10 @@ impl Digests {
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = (&str, &Digested)> {
-        self.entries.iter().map(|entry| (&self.ids[entry.id.clone()], entry))
+        let mut from = 0;
+        self.entries
+            .iter()
+            .map(move |entry| (&self.ids[std::mem::replace(&mut from, entry.id_end)..entry.id_end], entry))
     }
 }
 

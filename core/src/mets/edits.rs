@@ -10,6 +10,9 @@ use super::sealer::Sealer;
 use super::{NewFile, Record, SectionKind};
 use crate::xml::{Element, Slot, Splice, escape_attribute};
 
+/// How much markup is gathered before it is written.
+const BATCH: usize = 64 << 10;
+
 /// What orders insertions at one offset and depth: the order of the schema.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Rank {
@@ -121,7 +124,13 @@ impl Writer<'_, '_> {
                 return self.put(|text, prefix| parent.write_end(text, prefix, depth));
             }
         };
-        self.put(|text, prefix| element.write(text, prefix, depth))
+        let mut drain = |text: &mut String| match text.len() {
+            ..BATCH => Ok(()),
+            _ => self.splice.insert(text.drain(..).as_str()),
+        };
+        self.text.clear();
+        element.stream(self.text, &self.sealer.markup.layout.prefix, Some(depth), &mut drain)?;
+        self.splice.insert(self.text)
     }
 
     fn put(&mut self, write: impl FnOnce(&mut String, &str)) -> io::Result<()> {

@@ -1,6 +1,7 @@
 //! The sealed history: each commit ends with an event that holds a digest of its records and of
 //! the seal before it. `docs/seals.md` specifies the method, which must never change.
 
+use std::borrow::Cow;
 use std::collections::{BTreeSet, HashMap};
 
 use digiprov_vocabularies::{EventType, Outcome};
@@ -73,8 +74,11 @@ impl Event {
 }
 
 /// An ID as a seal lists it, between spaces, even if the document is not valid.
-pub(super) fn listed(id: &str) -> String {
-    text::for_xml(&id.split_ascii_whitespace().collect::<String>()).into_owned()
+pub(super) fn listed(id: &str) -> Cow<'_, str> {
+    if id.bytes().all(|byte| byte.is_ascii_graphic()) {
+        return id.into();
+    }
+    text::for_xml(&id.split_ascii_whitespace().collect::<String>()).into_owned().into()
 }
 
 /// The two digests that a seal states, record by record.
@@ -157,38 +161,51 @@ impl Document {
         seals
     }
 
-    /// The seal of a commit. It covers the `added` records, and all that no seal covers yet, which
-    /// it counts as adopted unless they are the commit's `own`.
-    pub(super) fn seal(&self, mut added: Vec<Added>, time: &str, own: bool) -> Event {
-        let (seals, mut claims) = (self.seals(), Claims::new(self));
+    /// The numbers of the records that these seals cover.
+    fn claimed_by(&self, seals: &[Seal<'_>]) -> BTreeSet<usize> {
+        if seals.is_empty() {
+            return BTreeSet::new();
+        }
+        let mut claims = Claims::new(self);
         for (id, _) in seals.iter().flat_map(|seal| seal.event.covered()) {
             claims.claim(id);
         }
+        claims.claimed
+    }
+
+    /// The seal of a commit. It covers the `added` records, and all that no seal covers yet, which
+    /// it counts as adopted unless they are the commit's `own`.
+    pub(super) fn seal(&self, mut added: Vec<Added>, time: &str, own: bool) -> Event {
+        let seals = self.seals();
+        let claimed = self.claimed_by(&seals);
         let number = (seals.len() + 1).to_string();
         let previous = seals.last().map_or("", |seal| &seal.digest);
 
-        added.sort_by_key(|(offset, ..)| *offset);
-        let mut added = added.iter().peekable();
-        let (mut all, mut adopted) = (Vec::new(), 0);
-        for (record, &(id, entry)) in claims.records.iter().enumerate() {
-            while let Some((_, id, digest)) = added.next_if(|(offset, ..)| *offset <= entry.offset) {
-                all.push((id.as_str(), Some(digest)));
-            }
-            let is_new = !claims.claimed.contains(&record);
-            adopted += usize::from(is_new && !own && seals.last().is_none_or(|last| last.record != record));
-            all.push((id, is_new.then_some(&entry.digest)));
-        }
-        all.extend(added.map(|(_, id, digest)| (id.as_str(), Some(digest))));
-
         let mut sums = Sums::new(&number, time, previous);
-        let (mut entries, mut before) = (Vec::new(), "");
-        for (id, digest) in all {
+        let (mut notes, mut covered, mut before) = (Vec::<String>::new(), 0, "");
+        let mut pass = |id, digest: Option<&[u8; 32]>| {
             if let Some(digest) = digest.map(|digest| hex(digest)) {
                 sums.add(id, &digest, before);
-                entries.push(format!("{id}:{}", &digest[..CHECK_DIGITS]));
+                if covered % RECORDS_PER_NOTE == 0 {
+                    notes.last_mut().into_iter().for_each(String::shrink_to_fit);
+                    notes.push("covers:".to_owned());
+                }
+                notes.last_mut().into_iter().for_each(|note| note.extend([" ", id, ":", &digest[..CHECK_DIGITS]]));
+                covered += 1;
             }
             before = id;
+        };
+        added.sort_by_key(|(offset, ..)| *offset);
+        let (mut added, mut adopted) = (added.iter().peekable(), 0);
+        for (record, (id, entry)) in self.digests.iter().enumerate() {
+            while let Some((_, id, digest)) = added.next_if(|(offset, ..)| *offset <= entry.offset) {
+                pass(id, Some(digest));
+            }
+            let is_new = !claimed.contains(&record);
+            adopted += usize::from(is_new && !own && seals.last().is_none_or(|last| last.record != record));
+            pass(id, is_new.then_some(&entry.digest));
         }
+        added.for_each(|(_, id, digest)| pass(id, Some(digest)));
         let [values, order] = sums.finish();
         let verdict = Verdict::new(Outcome::Success)
             .with_detail("result", "History sealed")
@@ -196,14 +213,13 @@ impl Document {
             .with_detail("previous", previous)
             .with_detail("values", values)
             .with_detail("order", order)
-            .with_detail("records", entries.len())
+            .with_detail("records", covered)
             .with_detail("adopted", adopted);
         let detail =
             Fields::default().with("program", "digiprov").with("version", crate::VERSION).with("method", METHOD);
         let kind = EventType::MessageDigestCalculation.label();
         let mut event = Event::new(kind, time.to_owned(), detail.to_string(), &verdict);
-        let notes = entries.chunks(RECORDS_PER_NOTE);
-        event.notes.extend(notes.map(|entries| format!("covers: {}", entries.join(" "))));
+        event.notes.append(&mut notes);
         event
     }
 

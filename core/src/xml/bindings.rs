@@ -1,29 +1,31 @@
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
 /// The namespaces that the open elements declare.
 #[derive(Default)]
 pub(super) struct Bindings {
-    /// For each prefix, its namespaces from the outermost to the innermost.
-    bound: HashMap<String, Vec<String>>,
-    /// The prefixes that each open element declares.
-    declared: Vec<Vec<String>>,
+    /// For each prefix, its namespaces from the outermost to the innermost. Prefixes are few and
+    /// short, and comparing them is quicker than hashing.
+    bound: BTreeMap<String, Vec<String>>,
+    /// The prefixes that the open elements declare, each with the depth of its element.
+    declared: Vec<(usize, String)>,
+    depth: usize,
 }
 
 impl Bindings {
     pub(super) fn enter<'a>(&mut self, attributes: impl Iterator<Item = (&'a str, &'a str)>) {
-        let mut prefixes = Vec::new();
+        self.depth += 1;
         for (name, namespace) in attributes.filter(|(name, _)| super::is_declaration(name)) {
             let prefix = name.strip_prefix("xmlns:").unwrap_or_default();
             self.bound.entry(prefix.to_owned()).or_default().push(namespace.to_owned());
-            prefixes.push(prefix.to_owned());
+            self.declared.push((self.depth, prefix.to_owned()));
         }
-        self.declared.push(prefixes);
     }
 
     pub(super) fn leave(&mut self) {
-        for prefix in self.declared.pop().unwrap_or_default() {
+        while let Some((_, prefix)) = self.declared.pop_if(|(depth, _)| *depth == self.depth) {
             self.bound.get_mut(&prefix).and_then(Vec::pop);
         }
+        self.depth = self.depth.saturating_sub(1);
     }
 
     /// The namespace of an element with this prefix. `None` if that is not declared.

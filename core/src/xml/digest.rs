@@ -12,6 +12,7 @@ use super::{Token, XSI, is_declaration, local_part};
 const END: u8 = 0xff;
 /// The lists of IDs, which grow as records are added.
 const LINKS: [&str; 3] = ["ADMID", "DMDID", "MDID"];
+const BATCH: usize = 4 << 10;
 
 /// Follows a document, and digests the elements that are marked as records.
 #[derive(Default)]
@@ -19,14 +20,19 @@ pub(crate) struct ValueDigest {
     bindings: Bindings,
     /// The records that are open. What is in an inner one is no part of the outer.
     records: Vec<Values>,
+    /// The last record's, whose buffers the next one takes over.
+    spare: Values,
 }
 
 #[derive(Default)]
 struct Values {
     hasher: Sha256,
+    /// What is still to be hashed. Many short pieces cost more than one long one.
+    pending: Vec<u8>,
     started: bool,
+    in_text: bool,
     /// Inside a text, the white space since its last word.
-    gap: Option<String>,
+    gap: String,
 }
 
 impl ValueDigest {
@@ -39,12 +45,15 @@ impl ValueDigest {
 
     /// Marks the next element as a record.
     pub(crate) fn begin(&mut self) {
-        self.records.push(Values::default());
+        self.records.push(std::mem::take(&mut self.spare));
     }
 
     /// The digest of the record that has just been closed.
     pub(crate) fn finish(&mut self) -> [u8; 32] {
-        self.records.pop().unwrap_or_default().hasher.finalize().into()
+        self.spare = self.records.pop().unwrap_or_default();
+        self.spare.flush();
+        (self.spare.started, self.spare.in_text) = (false, false);
+        self.spare.hasher.finalize_reset().into()
     }
 
     /// The digest of a record that will be written in an element with this prefix.
@@ -116,34 +125,50 @@ impl ValueDigest {
 
 impl Values {
     fn item(&mut self, sign: u8, strings: &[&str]) {
-        if self.gap.take().is_some() {
-            self.hasher.update([END]);
+        if std::mem::take(&mut self.in_text) {
+            self.pending.push(END);
         }
-        self.hasher.update([sign]);
+        self.pending.push(sign);
         for string in strings {
-            self.hasher.update(string);
-            self.hasher.update([END]);
+            self.pending.extend_from_slice(string.as_bytes());
+            self.pending.push(END);
         }
+        self.flush_if_full();
     }
 
     /// Text may come in any number of pieces.
     fn text(&mut self, mut text: &str) {
         loop {
             let rest = text.trim_ascii_start();
-            self.gap.iter_mut().for_each(|gap| gap.push_str(&text[..text.len() - rest.len()]));
+            if self.in_text {
+                self.gap.push_str(&text[..text.len() - rest.len()]);
+            }
             if rest.is_empty() {
                 return;
             }
             let end = rest.bytes().position(|byte| byte.is_ascii_whitespace());
             let word;
             (word, text) = rest.split_at(end.unwrap_or(rest.len()));
-            self.hasher.update(match &self.gap {
-                None => "-",
-                Some(gap) if gap.contains('\n') => " ",
-                Some(gap) => gap,
+            self.pending.extend_from_slice(match self.gap.as_bytes() {
+                _ if !self.in_text => b"-",
+                gap if gap.contains(&b'\n') => b" ",
+                gap => gap,
             });
-            self.hasher.update(word);
-            self.gap.get_or_insert_default().clear();
+            self.pending.extend_from_slice(word.as_bytes());
+            self.gap.clear();
+            self.in_text = true;
+            self.flush_if_full();
         }
+    }
+
+    fn flush_if_full(&mut self) {
+        if self.pending.len() >= BATCH {
+            self.flush();
+        }
+    }
+
+    fn flush(&mut self) {
+        self.hasher.update(&self.pending);
+        self.pending.clear();
     }
 }

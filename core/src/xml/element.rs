@@ -1,4 +1,5 @@
 use std::borrow::Cow;
+use std::convert::Infallible;
 
 use super::local_part;
 use crate::text;
@@ -131,7 +132,7 @@ impl Element {
 
     /// Writes it on a new line, indented to `depth`.
     pub(crate) fn write(&self, out: &mut String, prefix: &str, depth: usize) {
-        self.write_at(out, prefix, Some(depth));
+        let Ok(()) = self.stream::<Infallible>(out, prefix, Some(depth), &mut |_| Ok(()));
     }
 
     /// A whole UTF-8 document with this root.
@@ -151,10 +152,19 @@ impl Element {
         self.close(out, prefix, Some(depth));
     }
 
-    fn write_at(&self, out: &mut String, inherited: &str, depth: Option<usize>) {
+    /// Writes it, on a new line if it has a `depth`. `drain` may empty `out` after each child, since
+    /// one record can link every file.
+    pub(crate) fn stream<E>(
+        &self,
+        out: &mut String,
+        inherited: &str,
+        depth: Option<usize>,
+        drain: &mut impl FnMut(&mut String) -> Result<(), E>,
+    ) -> Result<(), E> {
         self.open(out, inherited, depth);
         if self.nodes.is_empty() {
-            return out.push_str("/>");
+            out.push_str("/>");
+            return Ok(());
         }
         out.push('>');
         // Indentation would change an element that has text.
@@ -162,11 +172,13 @@ impl Element {
         let prefix = self.prefix.as_deref().unwrap_or(inherited);
         for node in &self.nodes {
             match node {
-                Node::Element(child) => child.write_at(out, prefix, depth.map(|depth| depth + 1)),
+                Node::Element(child) => child.stream(out, prefix, depth.map(|depth| depth + 1), drain)?,
                 Node::Text(text) => escape(text, out, false),
             }
+            drain(out)?;
         }
         self.close(out, inherited, depth);
+        Ok(())
     }
 
     fn open(&self, out: &mut String, inherited: &str, depth: Option<usize>) {

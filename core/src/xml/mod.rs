@@ -21,8 +21,13 @@ pub(crate) use splice::Splice;
 pub(crate) const XLINK: &str = "http://www.w3.org/1999/xlink";
 pub(crate) const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
 
+/// The prefix, which may be empty, and the local part. Names are too short for a searcher to pay.
+fn split_name(name: &str) -> (&str, &str) {
+    name.bytes().position(|byte| byte == b':').map_or(("", name), |colon| (&name[..colon], &name[colon + 1..]))
+}
+
 fn local_part(name: &str) -> &str {
-    name.split_once(':').map_or(name, |(_, local)| local)
+    split_name(name).1
 }
 
 pub(crate) fn is_declaration(attribute: &str) -> bool {

@@ -10,7 +10,7 @@ use super::bindings::Bindings;
 use super::element::{Element, Node};
 use super::encoding::{Decoded, Spelling};
 use super::entities::Entities;
-use super::{is_declaration, local_part};
+use super::{is_declaration, local_part, split_name};
 use crate::error::IoContext;
 use crate::{Error, Result};
 
@@ -261,7 +261,7 @@ impl Tag<'_> {
     }
 
     pub(crate) fn prefix(&self) -> &str {
-        self.qualified_name().split_once(':').map_or("", |(prefix, _)| prefix)
+        split_name(self.qualified_name()).0
     }
 
     /// Names as written, and values.

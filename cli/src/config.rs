@@ -9,10 +9,10 @@ use digiprov_core::plugin::{Fields, Registry};
 use digiprov_core::profile::Profile;
 use digiprov_core::workflow::{Isni, OptionTable};
 use digiprov_core::{Result, TomlFile};
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer};
 use toml::Spanned;
 
-use crate::view;
+use crate::{args, view};
 
 const NAME: &str = "digiprov.toml";
 
@@ -21,11 +21,13 @@ const NAME: &str = "digiprov.toml";
 pub(crate) struct Config {
     #[serde(rename = "version")]
     _version: Option<u32>,
+    #[serde(default, deserialize_with = "name")]
     pub(crate) creator: Option<String>,
     pub(crate) creator_isni: Option<Isni>,
     /// The profile of `pack`.
     pub(crate) profile: Option<Profile>,
     pub(crate) contract_id: Option<String>,
+    #[serde(default, deserialize_with = "name")]
     pub(crate) operator: Option<String>,
     pub(crate) jobs: Option<NonZero<u16>>,
     pub(crate) workflow: Option<PathBuf>,
@@ -37,6 +39,11 @@ pub(crate) struct Config {
     options: BTreeMap<Spanned<String>, OptionTable>,
     #[serde(skip)]
     file: Option<TomlFile>,
+}
+
+/// Holds a value to the same rule as its flag.
+fn name<'de, D: Deserializer<'de>>(value: D) -> Result<Option<String>, D::Error> {
+    args::name(&String::deserialize(value)?).map(Some).map_err(serde::de::Error::custom)
 }
 
 impl Config {

@@ -80,4 +80,6 @@ fn standing_values_come_from_a_named_configuration_only() {
     lab.run("ingest in/good.gif -o ours --step migrate-image --skip jhove --config digiprov.toml").exits(0);
     assert_eq!([lab.names("plain/derivatives"), lab.names("ours/derivatives")], [["good.gif.tif"], ["good.gif.png"]]);
     assert!(lab.mets("ours").agents.contains(&"City Archives".to_owned()));
+    lab.write("blank.toml", "creator = ' '\n");
+    lab.run("pack in/good.gif -o nameless --config blank.toml").exits(2).says("blank.toml:1:11: it is empty");
 }

@@ -14,6 +14,10 @@ use crate::error::IoContext;
 use crate::plugin::Checksum;
 use crate::{Error, Result, interrupt};
 
+/// Small enough to stay in the processor's cache between the read, the digest and the write.
+const PIECE: usize = 256 << 10;
+const PAGE: usize = 4 << 10;
+
 /// What one read of a file showed.
 #[derive(Debug, Clone)]
 pub(crate) struct Measurement {
@@ -48,8 +52,7 @@ pub(crate) fn measure_stream(
     mut each: impl FnMut(&[u8]) -> io::Result<()>,
 ) -> io::Result<Measurement> {
     thread_local! {
-        // Small enough to stay in the processor's cache between the read, the digest and the write.
-        static BUFFER: RefCell<Vec<u8>> = RefCell::new(vec![0; 256 << 10]);
+        static BUFFER: RefCell<Vec<u8>> = RefCell::new(vec![0; PIECE + PAGE]);
     }
     let mut algorithms = algorithms.to_vec();
     algorithms.sort();
@@ -57,6 +60,9 @@ pub(crate) fn measure_stream(
     let mut hashers = algorithms.iter().map(|&algorithm| hasher(algorithm)).collect::<io::Result<Vec<_>>>()?;
     let mut size = 0;
     BUFFER.with_borrow_mut(|buffer| {
+        // Large allocations start just after a page does, and AMD processors copy to there slowly.
+        let start = buffer.as_ptr().align_offset(PAGE).min(PAGE);
+        let buffer = &mut buffer[start..][..PIECE];
         loop {
             interrupt::check()?;
             let piece = match source.read(buffer) {

@@ -71,7 +71,7 @@ pub(crate) enum Slot {
 
 impl Reader<BufReader<File>> {
     pub(crate) fn open(path: &Path) -> Result<Self> {
-        Self::new(BufReader::with_capacity(1 << 17, File::open(path).trying_to("read", path)?), path)
+        Self::new(BufReader::with_capacity(1 << 16, File::open(path).trying_to("read", path)?), path)
     }
 }
 

@@ -17,8 +17,8 @@ pub(crate) struct Splice {
 
 impl Splice {
     pub(crate) fn new(source: File, target: File, spelling: Spelling) -> io::Result<Self> {
-        let mut source = BufReader::with_capacity(1 << 17, source);
-        let mut target = BufWriter::with_capacity(1 << 17, target);
+        let mut source = BufReader::with_capacity(1 << 16, source);
+        let mut target = BufWriter::with_capacity(1 << 16, target);
         io::copy(&mut source.by_ref().take(spelling.mark as u64), &mut target)?;
         let decoder = (spelling.encoding != UTF_8).then(|| spelling.encoding.new_decoder_without_bom_handling());
         Ok(Self { source, target, spelling, decoder, offset: 0 })

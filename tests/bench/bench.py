@@ -73,7 +73,7 @@ class Bench:
         return Job(command, before=lambda: self.shell("rm -rf copy"))
 
     def record(self, command: str) -> Job:
-        return Job(command, before=lambda: self.shell("rm -rf aip; mkdir aip; ln mets.xml aip/mets.xml"))
+        return Job(command, before=lambda: self.shell("rm -rf aip; mkdir aip; ln pristine.xml aip/mets.xml"))
 
     def step(self, name: str) -> Job:
         """The step alone, as the baseline has it: not also on the resources inside books."""
@@ -146,14 +146,14 @@ def large(bench: Bench) -> Iterator[Row]:
 
 
 def record(bench: Bench) -> Iterator[Row]:
-    inputs.mets(bench.folder / "mets.xml", 10_000, 1)
+    inputs.mets(bench.folder / "pristine.xml", 10_000, 1)
     (bench.folder / "add.py").write_text(METSRW)
     result = bench.compare(bench.record(RECORD), bench.record(f"{quote(sys.executable)} add.py"))
     yield Row("`record` in a METS of 10,000 files", "metsrw: read, add, write", result, 1 / 200)
 
 
 def history(bench: Bench) -> Iterator[Row]:
-    inputs.mets(bench.folder / "mets.xml", 100_000, 14)
+    inputs.mets(bench.folder / "pristine.xml", 100_000, 14)
     result = bench.compare(bench.record(RECORD), bench.record("xmllint --stream --noout aip/mets.xml"))
     work = "`record` in a METS of 100,000 files and 1.4 million `digiprovMD`"
     yield Row(work, "`xmllint --stream --noout`", result, 1, 512)

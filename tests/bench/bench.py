@@ -78,7 +78,8 @@ class Bench:
     def step(self, name: str) -> Job:
         """The step alone, as the baseline has it: not also on the resources inside books."""
         (self.folder / "step.toml").write_text(f"[[step]]\nname = '{name}'\n")
-        self.shell("digiprov pack in -o packed || [ $? = 3 ]")
+        # The corpora are faulty on purpose.
+        Job("digiprov pack in -o packed", (0, 1, 3)).run(self.folder)
         fresh = "rm -rf sip; cp -r packed sip"
         return Job("digiprov run sip --workflow step.toml", (1,), lambda: self.shell(fresh))
 

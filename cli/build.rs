@@ -54,6 +54,7 @@ fn without_engine(mut manifest: Table) -> Table {
     manifest.retain(|key, _| !["dev-dependencies", "profile", "test"].contains(&key));
     if let Some(Value::Table(workspace)) = manifest.get_mut("workspace") {
         workspace.insert("members".to_owned(), vec!["core", "vocabularies"].into());
+        workspace.remove("default-members");
     }
     if let Some(Value::Table(features)) = manifest.get_mut("features") {
         features.iter_mut().for_each(|(_, enables)| *enables = Value::Array(Vec::new()));

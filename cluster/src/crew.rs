@@ -1,0 +1,128 @@
+//! A worker's child processes. Each does the tasks of one batch in turn, a line of JSON in and a
+//! line out, so a crash costs one attempt, and a cancelled task stops no other.
+
+use std::ffi::OsString;
+use std::io;
+use std::num::NonZero;
+use std::path::PathBuf;
+use std::process::Stdio;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
+use tokio::process::{Child, ChildStdin, ChildStdout, Command};
+
+use crate::{Reply, Task};
+
+/// A child with nothing to do gives its memory back after this.
+const MAX_IDLE: Duration = Duration::from_secs(30);
+/// A child gets no new task after this, so that the tools of a long batch are started afresh.
+const MAX_AGE: Duration = Duration::from_secs(3600);
+
+/// How a worker does its tasks.
+pub struct Shift {
+    /// A program that calls [`attend`](crate::attend).
+    pub program: PathBuf,
+    /// Its arguments.
+    pub arguments: Vec<OsString>,
+    /// How many tasks are done at once.
+    pub slots: NonZero<u16>,
+    /// Is told of each attempt as it ends: its task, its number from 1, and its reply unless it was cancelled.
+    pub log: fn(&Task, u32, Option<&Reply>),
+}
+
+pub(crate) struct Crew {
+    shift: Shift,
+    /// Each with the time since which it has waited, the longest first.
+    idle: Mutex<Vec<(Instant, Hand)>>,
+}
+
+struct Hand {
+    batch: String,
+    started: Instant,
+    child: Child,
+    tasks: ChildStdin,
+    replies: BufReader<ChildStdout>,
+}
+
+impl Crew {
+    pub(crate) fn new(shift: Shift) -> Self {
+        Self { shift, idle: Mutex::default() }
+    }
+
+    /// Has a child do the task. `None` if `cancelled` ends first; the child has then stopped.
+    pub(crate) async fn perform(&self, task: &Task, attempt: u32, cancelled: impl Future) -> Option<Reply> {
+        let reply = match self.hand_for(task) {
+            Ok(mut hand) => {
+                let reply = tokio::select! { reply = hand.ask(task) => Some(reply), _ = cancelled => None };
+                self.release(hand, reply).await
+            }
+            Err(cause) => Some(Reply::Failed(format!("cannot start {}: {cause}", self.shift.program.display()))),
+        };
+        (self.shift.log)(task, attempt, reply.as_ref());
+        reply
+    }
+
+    fn hand_for(&self, task: &Task) -> io::Result<Hand> {
+        let mut idle = self.idle();
+        let is_fit = |(_, hand): &mut (Instant, Hand)| {
+            hand.batch == task.batch && hand.started.elapsed() < MAX_AGE && matches!(hand.child.try_wait(), Ok(None))
+        };
+        match idle.iter_mut().rposition(is_fit) {
+            Some(place) => Ok(idle.remove(place).1),
+            None => Hand::start(&self.shift, &task.batch),
+        }
+    }
+
+    /// Keeps a child for the next task, unless anything went wrong with it.
+    async fn release(&self, hand: Hand, reply: Option<io::Result<Reply>>) -> Option<Reply> {
+        if let Some(Ok(reply @ (Reply::Done(_) | Reply::Refused(_)))) = reply {
+            self.idle().push((Instant::now(), hand));
+            return Some(reply);
+        }
+        let end = hand.dismiss().await;
+        Some(reply?.unwrap_or_else(|_| Reply::Failed(format!("the process that worked on it ended with {end}"))))
+    }
+
+    /// Ends the children that have waited too long, and those beyond two for each slot.
+    pub(crate) fn thin_out(&self) {
+        let mut idle = self.idle();
+        let surplus = idle.len().saturating_sub(2 * usize::from(self.shift.slots.get()));
+        let weary = idle.partition_point(|(since, _)| since.elapsed() > MAX_IDLE);
+        idle.drain(..weary.max(surplus)).for_each(|(_, hand)| drop(tokio::spawn(hand.dismiss())));
+    }
+
+    pub(crate) async fn disband(&self) {
+        let all = std::mem::take(&mut *self.idle());
+        futures::future::join_all(all.into_iter().map(|(_, hand)| hand.dismiss())).await;
+    }
+
+    fn idle(&self) -> MutexGuard<'_, Vec<(Instant, Hand)>> {
+        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Hand {
+    fn start(shift: &Shift, batch: &str) -> io::Result<Self> {
+        let mut command = Command::new(&shift.program);
+        // In a group of its own, it is spared the Ctrl-C that asks the worker to finish up.
+        command.args(&shift.arguments).process_group(0).stdin(Stdio::piped()).stdout(Stdio::piped());
+        let mut child = command.spawn()?;
+        let (tasks, replies) = child.stdin.take().zip(child.stdout.take()).ok_or(io::ErrorKind::BrokenPipe)?;
+        Ok(Self { batch: batch.to_owned(), started: Instant::now(), child, tasks, replies: BufReader::new(replies) })
+    }
+
+    async fn ask(&mut self, task: &Task) -> io::Result<Reply> {
+        self.tasks.write_all(format!("{}\n", serde_json::to_string(task)?).as_bytes()).await?;
+        let mut line = String::new();
+        self.replies.read_line(&mut line).await?;
+        Ok(serde_json::from_str(&line)?)
+    }
+
+    /// Closes its input, which tells it to stop, and says how it ended.
+    async fn dismiss(self) -> String {
+        let Self { mut child, tasks, replies, .. } = self;
+        drop((tasks, replies));
+        child.wait().await.map_or_else(|cause| cause.to_string(), |status| status.to_string())
+    }
+}

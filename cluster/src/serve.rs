@@ -1,0 +1,56 @@
+//! Being a worker.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use temporalio_common::worker::WorkerDeploymentOptions;
+use temporalio_sdk::runtime::RuntimeOptions;
+use temporalio_sdk::runtime::worker_tuner::{FixedSizeSlotSupplier, TunerHolder, WorkerTuner};
+use temporalio_sdk::{Runtime, Worker, WorkerOptions};
+
+use crate::crew::Crew;
+use crate::workflow::{Errand, Work};
+use crate::{Cluster, Error, Shift, stopped};
+
+impl Cluster {
+    /// Does the queue's tasks until `stop` is set, and then finishes those that it has begun.
+    pub fn serve(&self, shift: Shift, stop: &AtomicBool) -> Result<(), Error> {
+        let slots = shift.slots.get().into();
+        let crew = Arc::new(Crew::new(shift));
+        self.runtime.block_on(async {
+            let runtime = Runtime::from_current_tokio(RuntimeOptions::default()).map_err(|e| self.fault(&e))?;
+            let options = self.worker_options(Work(Arc::clone(&crew)), slots)?;
+            let mut worker = Worker::new(&runtime, self.client.clone(), options).map_err(|e| self.fault(&e))?;
+            let shut_down = worker.shutdown_handle();
+            let keep_house = async {
+                while tokio::time::timeout(Duration::from_secs(1), stopped(stop)).await.is_err() {
+                    crew.thin_out();
+                }
+                shut_down();
+                std::future::pending().await
+            };
+            let ended = tokio::select! { ended = worker.run() => ended, never = keep_house => never };
+            crew.disband().await;
+            ended.map_err(|error| self.fault(&error))
+        })
+    }
+
+    fn worker_options(&self, work: Work, slots: usize) -> Result<WorkerOptions, Error> {
+        let tuner = TunerHolder::builder()
+            .activity_task_slot_supplier(FixedSizeSlotSupplier::new(slots))
+            .workflow_task_slot_supplier(FixedSizeSlotSupplier::new(8))
+            .local_activity_task_slot_supplier(FixedSizeSlotSupplier::new(1))
+            .nexus_task_slot_supplier(FixedSizeSlotSupplier::new(1));
+        let options = WorkerOptions::new(&self.queue)
+            .tuner(WorkerTuner::TunerHolder(tuner.build()))
+            .deployment_options(WorkerDeploymentOptions::from_build_id(env!("CARGO_PKG_VERSION").to_owned()))
+            // A cached workflow waits for its own worker, even a dead one, and ours replay in no time.
+            .max_cached_workflows(0)
+            // A worker learns that a task is cancelled in the answer to a heartbeat.
+            .max_heartbeat_throttle_interval(Duration::from_secs(1))
+            .register_activities(work)
+            .register_workflow::<Errand>();
+        Ok(options.map_err(|error| self.fault(&error))?.build())
+    }
+}

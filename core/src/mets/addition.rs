@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use crate::package::PackagePath;
-use crate::plugin::Checksum;
+use crate::plugin::{Checksum, Fields};
 use crate::premis::{Agent, Event, Link, Object, Rights, Version};
 use crate::xml::Element;
 
@@ -23,6 +23,8 @@ pub(crate) struct Addition {
     pub(crate) left_out: Vec<PackagePath>,
     /// Who seals the commit.
     pub(crate) sealed_by: Vec<Link>,
+    /// What the seal is to say of the job that made the commit.
+    pub(crate) mark: Fields,
 }
 
 /// Makes a copy of a package a package of its own: the only change that is not an addition.

@@ -4,6 +4,7 @@
 
 mod addition;
 mod append;
+mod commits;
 mod document;
 mod edits;
 mod layout;

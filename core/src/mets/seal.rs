@@ -67,7 +67,7 @@ impl Event {
     }
 
     /// The ID and check digits of each record that a seal covers.
-    fn covered(&self) -> impl Iterator<Item = (&str, &str)> {
+    pub(super) fn covered(&self) -> impl Iterator<Item = (&str, &str)> {
         let lists = self.notes.iter().filter_map(|note| note.strip_prefix("covers:"));
         lists.flat_map(str::split_ascii_whitespace).map(|entry| entry.rsplit_once(':').unwrap_or((entry, "")))
     }
@@ -161,6 +161,11 @@ impl Document {
         seals
     }
 
+    /// The event of each seal, oldest first.
+    pub(crate) fn seal_events(&self) -> impl Iterator<Item = &Event> {
+        self.seals().into_iter().map(|seal| seal.event)
+    }
+
     /// The numbers of the records that these seals cover.
     fn claimed_by(&self, seals: &[Seal<'_>]) -> BTreeSet<usize> {
         if seals.is_empty() {
@@ -174,8 +179,8 @@ impl Document {
     }
 
     /// The seal of a commit. It covers the `added` records, and all that no seal covers yet, which
-    /// it counts as adopted unless they are the commit's `own`.
-    pub(super) fn seal(&self, mut added: Vec<Added>, time: &str, own: bool) -> Event {
+    /// it counts as adopted unless they are the commit's `own`. It also states what is in `mark`.
+    pub(super) fn seal(&self, mut added: Vec<Added>, time: &str, own: bool, mark: &Fields) -> Event {
         let seals = self.seals();
         let claimed = self.claimed_by(&seals);
         let number = (seals.len() + 1).to_string();
@@ -207,7 +212,7 @@ impl Document {
         }
         added.for_each(|(_, id, digest)| pass(id, Some(digest)));
         let [values, order] = sums.finish();
-        let verdict = Verdict::new(Outcome::Success)
+        let mut verdict = Verdict::new(Outcome::Success)
             .with_detail("result", "History sealed")
             .with_detail("seal", number)
             .with_detail("previous", previous)
@@ -215,6 +220,7 @@ impl Document {
             .with_detail("order", order)
             .with_detail("records", covered)
             .with_detail("adopted", adopted);
+        verdict.details.extend(mark.iter());
         let detail =
             Fields::default().with("program", "digiprov").with("version", crate::VERSION).with("method", METHOD);
         let kind = EventType::MessageDigestCalculation.label();

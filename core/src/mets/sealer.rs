@@ -6,6 +6,7 @@ use super::markup::Markup;
 use super::seal::{self, Added};
 use super::{Addition, Document, NewFile, NewSection, Owner, Record};
 use crate::package::hex;
+use crate::plugin::Fields;
 use crate::premis::{self, Event, Link};
 use crate::xml::{Element, ValueDigest};
 
@@ -31,6 +32,7 @@ pub(super) struct Sealer<'a> {
     pub(super) markup: Markup<'a>,
     pub(super) stem: String,
     agents: Vec<Link>,
+    mark: Fields,
     /// Whether the records that the document has are of this commit too.
     completes_skeleton: bool,
     sections: Vec<Added>,
@@ -45,6 +47,7 @@ impl<'a> Sealer<'a> {
             document,
             stem: super::id_stem(),
             agents: take(&mut addition.sealed_by),
+            mark: take(&mut addition.mark),
             completes_skeleton: addition.completes_skeleton,
             sections: Vec::new(),
             files: Vec::new(),
@@ -102,7 +105,7 @@ impl<'a> Sealer<'a> {
     pub(super) fn seal(&mut self) -> Element {
         let mut added = take(&mut self.sections);
         added.append(&mut self.files);
-        let seal = self.document.seal(added, &self.markup.now, self.completes_skeleton);
+        let seal = self.document.seal(added, &self.markup.now, self.completes_skeleton, &self.mark);
         let mut record = Record::Event(Box::new(Event { agents: take(&mut self.agents), ..seal }));
         if self.document.refers_to_premis() {
             record = self.in_file("seal", &[record]);

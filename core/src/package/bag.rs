@@ -16,7 +16,7 @@ use crate::{Error, Result};
 
 pub(crate) const DECLARATION: &str = "bagit.txt";
 pub(crate) const PAYLOAD: &str = "data";
-const INFO: &str = "bag-info.txt";
+pub(super) const INFO: &str = "bag-info.txt";
 
 #[derive(Debug)]
 pub(crate) struct Bag {

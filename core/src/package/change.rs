@@ -1,12 +1,12 @@
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::commit::Commit;
-use super::{Bag, Package, PackagePath, Place, SIGNATURE, Workspace, mets_in};
+use super::{Bag, Package, PackagePath, SIGNATURE, Workspace};
+use crate::Result;
 use crate::error::IoContext;
 use crate::mets::{self, Addition};
 use crate::signature::Signer;
-use crate::{Error, Result};
 
 /// A change to a locked package, staged but not yet made.
 pub(crate) struct Change<'a> {
@@ -44,31 +44,7 @@ impl<'a> Change<'a> {
         if let Some(bag) = &self.package.place.bag {
             Bag::read(bag)?.keep_valid(&self.commit)?;
         }
-        self.commit.finish()
-    }
-}
-
-impl Package {
-    /// Refuses a package whose METS is part of another package, which holds its checksum.
-    pub(crate) fn ensure_outermost(&self) -> Result<()> {
-        let own = self.mets();
-        let declares_it = |folder: &Path| {
-            let mets = mets_in(folder).ok()?.filter(|mets| mets.under(folder) != own)?;
-            let outer = Self::read(Place { root: folder.to_owned(), mets, bag: None }, None).ok()?;
-            let is_own = |file: &super::PackageFile| file.presence.is_readable() && file.path.under(folder) == own;
-            outer.files.iter().any(is_own).then(|| folder.to_owned())
-        };
-        if let Some(outer) = self.place.outermost().ancestors().skip(1).find(|above| Bag::is_at(above)) {
-            let message = format!("its bag is inside the bag {}, which would become invalid", outer.display());
-            return Err(Error::usage(message).in_file(&own));
-        }
-        match self.place.root.ancestors().find_map(declares_it) {
-            Some(outer) => {
-                let message = format!("it is part of the package {}; name that package instead", outer.display());
-                Err(Error::usage(message).in_file(&own))
-            }
-            None => Ok(()),
-        }
+        self.commit.finish(|| self.package.ensure_unchanged())
     }
 }
 

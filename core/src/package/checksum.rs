@@ -26,6 +26,12 @@ pub(crate) struct Measurement {
 }
 
 impl Measurement {
+    /// Its digest in one of the algorithms that were asked for.
+    pub(crate) fn digest(&self, algorithm: Algorithm) -> String {
+        let checksum = self.checksums.iter().find(|checksum| checksum.algorithm == algorithm);
+        checksum.map(|checksum| checksum.digest.clone()).unwrap_or_default()
+    }
+
     /// How the file differs from what was recorded of it, if it does.
     pub(crate) fn difference(&self, size: Option<u64>, recorded: &[Checksum]) -> Option<String> {
         let differs = |recorded: &Checksum| {

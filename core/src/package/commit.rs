@@ -63,8 +63,10 @@ impl Commit {
         Ok(path.under(&self.staging.join(tree)))
     }
 
-    pub(super) fn finish(self) -> Result<()> {
+    /// `last_check` can still call it off, when all that is left to do is a rename.
+    pub(super) fn finish(self, last_check: impl FnOnce() -> Result<()>) -> Result<()> {
         let steps = self.steps()?;
+        last_check()?;
         Error::unless_interrupted()?;
         steps.iter().try_for_each(Step::take)?;
         recover(&self.root)
@@ -179,7 +181,7 @@ fn files_in(tree: &Path) -> Result<Vec<PackagePath>> {
 }
 
 /// Linux refuses a rename between mounts before it looks for the file, so none need exist.
-fn can_rename(from: &Path, to: &Path) -> bool {
+pub(super) fn can_rename(from: &Path, to: &Path) -> bool {
     const NOTHING: &str = ".digiprov-nothing";
     let device = |path| fs::metadata(path).map(|found| found.dev()).ok();
     let refusal = fs::rename(from.join(NOTHING), to.join(NOTHING)).map_err(|error| error.kind());
@@ -199,7 +201,7 @@ pub(crate) fn publish(built: &Path, target: &Path) -> Result<()> {
     Step::Sync(target.parent().unwrap_or(target).to_owned()).take()
 }
 
-fn sync_tree(tree: &Path) -> Result<()> {
+pub(super) fn sync_tree(tree: &Path) -> Result<()> {
     let mut paths = vec![tree.to_owned()];
     let mut next = 0;
     while let Some(path) = paths.get(next).cloned() {
@@ -276,7 +278,7 @@ mod tests {
         let workspace = Workspace::open(&root, b"").unwrap();
         let commit = Commit::begin(&root, &workspace).unwrap();
         fs::write(commit.put(&PackagePath::of("derivatives/a")).unwrap(), "a").unwrap();
-        assert!(commit.finish().unwrap_err().to_string().contains("a folder is needed here"));
+        assert!(commit.finish(|| Ok(())).unwrap_err().to_string().contains("a folder is needed here"));
         assert_eq!((contents(&outside).len(), is_pending(&root)), (0, false));
     }
 }

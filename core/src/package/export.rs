@@ -1,13 +1,31 @@
-//! A package as one file.
+//! What every export shares: a package is verified, and stays locked while it is copied.
 
-use std::path::Path;
+use std::collections::HashMap;
+use std::fs;
+use std::path::{Path, PathBuf};
 
-use digiprov_vocabularies::Outcome;
+use digiprov_vocabularies::{Algorithm, Outcome};
 
-use super::{ArchiveFormat, Package, PackagePath, Verification, Workspace, publish};
+use super::{ArchiveFormat, Listing, Measurement, Package, PackageFile, PackagePath, Verification, Workspace};
+use super::{checksum, ocfl, publish};
+use crate::error::IoContext;
 use crate::signature::Trust;
 use crate::workflow::settle;
 use crate::{Error, Result};
+
+/// What a bag or an OCFL version says of itself.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Label {
+    /// Its identifier. By default, the package's `OBJID`.
+    pub identifier: Option<String>,
+    /// The organisation that makes it.
+    pub organisation: Option<String>,
+    /// The person who does.
+    pub person: Option<String>,
+    /// Their address.
+    pub email: Option<String>,
+}
 
 impl Package {
     /// Verifies a package and, unless that fails, writes it to a new archive: at the archive's
@@ -16,24 +34,90 @@ impl Package {
         if top.is_some_and(|name| ["", ".", ".."].contains(&name) || name.contains('/')) {
             return Err(Error::usage("the top folder must be one plain name"));
         }
+        Self::export_with(path, output, |package, workspace| {
+            let built = workspace.folder("archive")?.join("archive");
+            format.write(package.place.outermost(), top.map(PackagePath::of).as_ref(), &built).map(|()| built)
+        })
+    }
+
+    /// Verifies a package and, unless that fails, puts at `output` what `build` makes of it.
+    pub(super) fn export_with(
+        path: &Path,
+        output: &Path,
+        build: impl FnOnce(&Self, &Workspace) -> Result<PathBuf>,
+    ) -> Result<Verification> {
         let target = settle(output)?;
         if target.symlink_metadata().is_ok() {
             return Err(Error::usage("it already exists; choose another name").in_file(output));
         }
-        // The lock keeps what is written the same as what was verified.
-        let is_archive = ArchiveFormat::of(path).is_some();
-        let package = if is_archive { Self::open(path) } else { Self::open_locked(path) }?;
-        let folder = package.place.outermost();
-        if target.starts_with(folder) {
-            return Err(Error::usage("the archive cannot be made inside its package").in_file(output));
-        }
+        let package = Self::open_to_export(path, output)?;
         let found = package.verify(&Trust::default())?;
         if found.outcome() != Outcome::Failure {
-            let workspace = Workspace::open(&target, b"export")?;
-            let built = workspace.folder("archive")?.join("archive");
-            format.write(folder, top.map(PackagePath::of).as_ref(), &built)?;
-            publish(&built, &target)?;
+            let workspace = Workspace::open(&target, b"")?;
+            publish(&build(&package, &workspace)?, &target)?;
         }
         Ok(found)
     }
+
+    /// The lock keeps what is written the same as what was verified.
+    pub(super) fn open_to_export(path: &Path, output: &Path) -> Result<Self> {
+        let is_contained = ArchiveFormat::of(path).is_some() || ocfl::is_object(path);
+        let package = if is_contained { Self::open(path) } else { Self::open_locked(path) }?;
+        let target = settle(output)?;
+        if target.starts_with(package.place.outermost()) || target.ancestors().skip(1).any(ocfl::is_object) {
+            return Err(Error::usage("an export cannot be made inside its package, or a stored one").in_file(output));
+        }
+        Ok(package)
+    }
+}
+
+/// The files of a package that is copied one by one, into a format that lists them in UTF-8.
+pub(super) struct Contents<'a> {
+    root: &'a Path,
+    pub(super) files: Vec<PackagePath>,
+    pub(super) empty_folders: Vec<PackagePath>,
+    declared: HashMap<PackagePath, &'a PackageFile>,
+}
+
+impl<'a> Contents<'a> {
+    pub(super) fn of(package: &'a Package, format: &str) -> Result<Self> {
+        let root = package.place.outermost();
+        let Listing { files, empty_folders, others } = Listing::of(root)?;
+        if let Some((path, what)) = others.first() {
+            return Err(Error::content(&path.under(root), format!("it is {what}, which {format} cannot hold")));
+        }
+        if let Some(path) = files.iter().find(|path| str::from_utf8(path.as_bytes()).is_err()) {
+            return Err(Error::usage(format!("{format} cannot carry the name `{path}`, which is not UTF-8; use tar")));
+        }
+        let declared = package.files.iter().map(|file| (package.place.in_outermost(&file.path), file)).collect();
+        Ok(Self { root, files, empty_folders, declared })
+    }
+
+    /// Reads a file, and copies it if told where to. Its digest in each algorithm.
+    ///
+    /// The bytes are held to the package's checksums once more: a fault in this very read would
+    /// otherwise get a new checksum that fits it.
+    pub(super) fn take<const N: usize>(
+        &self,
+        path: &PackagePath,
+        to: Option<&Path>,
+        algorithms: [Algorithm; N],
+    ) -> Result<(u64, [String; N])> {
+        let (file, stated) = (path.under(self.root), self.declared.get(path).map_or(&[][..], |file| &file.checksums));
+        let all: Vec<_> = stated.iter().map(|checksum| checksum.algorithm).chain(algorithms).collect();
+        let measured = match to {
+            Some(to) => copy_into_place(&file, to, &all)?,
+            None => checksum::measure(&file, &all).trying_to("read", &file)?,
+        };
+        if let Some(difference) = measured.difference(None, stated) {
+            return Err(Error::content(&file, format!("it has changed since it was verified: {difference}")));
+        }
+        Ok((measured.size, algorithms.map(|algorithm| measured.digest(algorithm))))
+    }
+}
+
+/// Copies a file, making the folders above the copy.
+pub(super) fn copy_into_place(from: &Path, to: &Path, algorithms: &[Algorithm]) -> Result<Measurement> {
+    to.parent().into_iter().try_for_each(fs::create_dir_all).trying_to("create", to)?;
+    checksum::copy(from, to, algorithms).map(|(measured, _)| measured)
 }

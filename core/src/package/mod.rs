@@ -2,21 +2,25 @@
 
 mod archive;
 mod bag;
+mod bagging;
 mod change;
 mod checksum;
 mod commit;
 mod delivery;
 mod export;
 mod history;
+mod holdings;
 mod inventory;
 mod listing;
 mod locator;
 pub(crate) mod manifest;
+mod ocfl;
 mod parts;
 mod path;
 mod place;
 mod rights;
 mod submission;
+mod surroundings;
 mod verify;
 mod workspace;
 
@@ -31,14 +35,18 @@ pub(crate) use change::Change;
 pub(crate) use checksum::{Measurement, copy, hex, measure, measure_stream};
 pub(crate) use commit::publish;
 pub(crate) use delivery::{Delivered, Delivery, Role};
+pub use export::Label;
+pub use holdings::Holdings;
 use inventory::Inventory;
 pub use inventory::PackageFile;
 pub(crate) use listing::Listing;
 pub(crate) use locator::Presence;
+pub use ocfl::StoredVersion;
 pub(crate) use parts::{Parts, open_epub, part_name};
 pub use path::PackagePath;
 pub(crate) use place::{Place, mets_in};
 pub(crate) use submission::Submission;
+pub(crate) use surroundings::Surroundings;
 pub use verify::{Problem, ProblemKind, Verification};
 pub(crate) use workspace::{Workspace, remove_tree};
 
@@ -53,6 +61,20 @@ pub(crate) const METS: &str = "mets.xml";
 /// The signature beside a METS file (ISO/IEC TS 22424-2, Annex A).
 pub(crate) const SIGNATURE: &str = "signature.sig";
 
+/// How much of a package is taken out of its container.
+#[derive(Clone, Copy, PartialEq)]
+enum Extent {
+    Whole,
+    /// The XML files. Every other file is left empty, and shows only that it is there.
+    Records,
+}
+
+impl Extent {
+    fn takes(self, path: &PackagePath) -> bool {
+        self == Self::Whole || path.name().to_ascii_lowercase().ends_with(b".xml")
+    }
+}
+
 /// An information package, of digiprov's making or anyone's, opened for reading.
 pub struct Package {
     pub(crate) place: Place,
@@ -62,23 +84,42 @@ pub struct Package {
     notices: Vec<String>,
     /// The last statement of each object, by the value of each of its identifiers.
     objects: HashMap<String, (usize, usize)>,
+    /// What the METS file was when it was read.
+    stamp: place::Stamp,
     _lock: Option<File>,
-    /// Where it was unpacked, if it came as an archive.
+    /// Where it was copied to, if it came as an archive or an OCFL object.
     _unpacked: Option<Workspace>,
 }
 
 impl Package {
-    /// Opens a package's folder, its bag, its METS file, or an archive of it.
+    /// Opens a package's folder, its bag, its METS file, an archive of it, or an OCFL object whose
+    /// newest version it is.
     ///
-    /// It writes nothing there, except to finish a commit that was cut short. An archive is
-    /// unpacked into the system's temporary folder, until the package is dropped.
+    /// It writes nothing there, except to finish a commit that was cut short. An archive or an
+    /// object is copied into the system's temporary folder, until the package is dropped.
     pub fn open(path: &Path) -> Result<Self> {
-        let Some(survey) = Survey::of(path)? else { return Self::open_in_place(path) };
+        match Survey::of(path)? {
+            Some(survey) => Self::open_copy(path, |workspace| Ok(survey.unpack(workspace)?.root)),
+            None if ocfl::is_object(path) => {
+                Self::open_copy(path, |workspace| ocfl::check_out(path, Extent::Whole, workspace))
+            }
+            None => Self::open_in_place(path),
+        }
+    }
+
+    /// The [outermost folder](Package::outermost_folder) of the package at this path, which is not read.
+    pub fn locate(path: &Path) -> Result<PathBuf> {
+        Ok(Place::of(path)?.outermost().to_owned())
+    }
+
+    /// Opens the package that `copy` takes out of `container` and puts in a workspace.
+    fn open_copy(container: &Path, copy: impl FnOnce(&Workspace) -> Result<PathBuf>) -> Result<Self> {
         let workspace = Workspace::open(&std::env::temp_dir().join("unpacked"), b"")?;
-        let root = survey.unpack(&workspace)?.root;
+        let root = copy(&workspace)?;
         let folder = if Bag::is_at(&root) { root.join(bag::PAYLOAD) } else { root.clone() };
         if mets_in(&folder)?.is_none() {
-            return Err(Error::usage("the archive holds no package").in_file(path));
+            let what = if container.is_dir() { "OCFL object" } else { "archive" };
+            return Err(Error::usage(format!("the {what} holds no package")).in_file(container));
         }
         Ok(Self { _unpacked: Some(workspace), ..Self::open_in_place(&root)? })
     }
@@ -108,6 +149,7 @@ impl Package {
     }
 
     fn read(place: Place, lock: Option<File>) -> Result<Self> {
+        let stamp = place.stamp()?;
         let Inventory { mut documents, files, notices } = Inventory::read(&place, None)?;
         let mut objects = HashMap::new();
         for (number, document) in documents.iter().enumerate().rev() {
@@ -117,7 +159,7 @@ impl Package {
         }
         let document = documents.remove(0);
         let mut package =
-            Self { place, document, nested: documents, files, notices, objects, _lock: lock, _unpacked: None };
+            Self { place, document, nested: documents, files, notices, objects, stamp, _lock: lock, _unpacked: None };
         if Profile::declared_by(&package).is_some_and(|own| own.rules().is_partial(&package.document)) {
             let missing = package.files.iter_mut().filter(|file| file.presence == Presence::Missing);
             missing.for_each(|file| file.presence = Presence::LeftOut);
@@ -174,6 +216,14 @@ impl Package {
     /// Checks its seals.
     pub fn seals(&self) -> Seals {
         self.document.check_seals()
+    }
+
+    /// Other programs take no lock, and on some network file systems ours holds only on one machine.
+    fn ensure_unchanged(&self) -> Result<()> {
+        if self.place.stamp()? == self.stamp {
+            return Ok(());
+        }
+        Err(Error::io("add to", &self.mets(), &std::io::Error::other("another program has changed it meanwhile")))
     }
 
     pub(crate) fn is_signed(&self) -> bool {

@@ -1,10 +1,11 @@
-use std::fs::{self, File};
+use std::fs::{self, File, FileType};
 use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use super::listing::entries;
-use super::{ArchiveFormat, Bag, PackagePath, bag, commit};
+use super::{ArchiveFormat, Bag, METS, PackagePath, bag, commit, ocfl};
 use crate::error::IoContext;
 use crate::{Error, Result};
 
@@ -22,7 +23,10 @@ impl Place {
     /// `given` is a package's folder, its bag, or its METS file.
     pub(crate) fn of(given: &Path) -> Result<Self> {
         let path = fs::canonicalize(given).trying_to("open", given)?;
-        let (root, mets) = if path.is_dir() {
+        let (root, mets) = if ocfl::is_object(&path) {
+            let message = "it is an OCFL object, whose versions never change; work on a copy, and export that again";
+            return Err(Error::usage(message).in_file(given));
+        } else if path.is_dir() {
             let payload = path.join(bag::PAYLOAD);
             let in_payload = Bag::is_at(&path) && mets_in(&payload)?.is_some();
             let root = if in_payload { payload } else { path };
@@ -55,37 +59,55 @@ impl Place {
         PackagePath::of(root.as_os_str().as_bytes()).join(path)
     }
 
-    /// Waits until no other process is changing the package, and finishes any commit that was cut
-    /// short. The lock is on the folder itself, so it leaves no file and ends with its process.
+    /// Waits until no other process is changing the package, and finishes any commit that was cut short.
     pub(super) fn lock(&self) -> Result<File> {
-        let folder = self.outermost();
-        let lock = File::open(folder).trying_to("open", folder)?;
-        loop {
-            match lock.try_lock() {
-                Ok(()) => return commit::recover(folder).map(|()| lock),
-                Err(fs::TryLockError::Error(cause)) => {
-                    return Err(Error::io("lock", folder, &cause));
-                }
-                Err(fs::TryLockError::WouldBlock) => Error::unless_interrupted()?,
-            }
-            std::thread::sleep(Duration::from_millis(10));
+        let lock = lock(self.outermost())?;
+        commit::recover(self.outermost()).map(|()| lock)
+    }
+
+    /// What changes whenever the METS file is written or replaced.
+    pub(super) fn stamp(&self) -> Result<Stamp> {
+        // Opening a file makes a network file system ask its server.
+        let mets = self.mets.under(&self.root);
+        let found = File::open(&mets).and_then(|file| file.metadata()).trying_to("read", &mets)?;
+        Ok((found.ino(), found.len(), found.modified().ok()))
+    }
+}
+
+pub(super) type Stamp = (u64, u64, Option<SystemTime>);
+
+/// Waits for the lock on a folder. It is on the folder itself, so it leaves no file and ends with its process.
+pub(super) fn lock(folder: &Path) -> Result<File> {
+    let lock = File::open(folder).trying_to("open", folder)?;
+    loop {
+        match lock.try_lock() {
+            Ok(()) => return Ok(lock),
+            Err(fs::TryLockError::Error(cause)) => return Err(Error::io("lock", folder, &cause)),
+            Err(fs::TryLockError::WouldBlock) => Error::unless_interrupted()?,
         }
+        std::thread::sleep(Duration::from_millis(10));
     }
 }
 
 /// The name of the METS file in a folder: `mets.xml` in any case, else the one file named like
 /// `METS.<uuid>.xml` or `<id>.mets.xml`.
 pub(crate) fn mets_in(folder: &Path) -> Result<Option<PackagePath>> {
-    let mut names = entries(folder).trying_to("list", folder)?;
-    names.retain(|(name, kind)| {
-        let name = name.to_ascii_lowercase();
-        kind.is_file() && name.ends_with(b".xml") && (name.starts_with(b"mets.") || name.ends_with(b"mets.xml"))
-    });
-    if let Some((plain, _)) = names.iter().rfind(|(name, _)| name.eq_ignore_ascii_case(b"mets.xml")) {
-        return Ok(Some(PackagePath::of(plain)));
-    }
-    match &names[..] {
+    match &mets_among(&entries(folder).trying_to("list", folder)?)[..] {
         [_, _, ..] => Err(Error::usage("it has several METS files; name one of them").in_file(folder)),
-        one_or_none => Ok(one_or_none.first().map(|(name, _)| PackagePath::of(name))),
+        one_or_none => Ok(one_or_none.first().cloned()),
     }
+}
+
+/// Among a folder's entries, `mets.xml`, or else all that are named like a METS file.
+pub(super) fn mets_among(entries: &[(Vec<u8>, FileType)]) -> Vec<PackagePath> {
+    let names = entries.iter().filter(|(name, kind)| kind.is_file() && is_mets_name(name)).map(|(name, _)| name);
+    match names.clone().rfind(|name| name.eq_ignore_ascii_case(METS.as_bytes())) {
+        Some(plain) => vec![PackagePath::of(plain)],
+        None => names.map(PackagePath::of).collect(),
+    }
+}
+
+pub(super) fn is_mets_name(name: &[u8]) -> bool {
+    let name = name.to_ascii_lowercase();
+    name.ends_with(b".xml") && (name.starts_with(b"mets.") || name.ends_with(b"mets.xml"))
 }

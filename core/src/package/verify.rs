@@ -101,7 +101,7 @@ impl Verification {
 
 impl PackageFile {
     /// What is wrong with where it is, if anything.
-    pub(crate) fn misplacement(&self) -> Option<Problem> {
+    pub fn misplacement(&self) -> Option<Problem> {
         let (kind, detail) = match &self.presence {
             Presence::Found => return None,
             Presence::Renamed(declared) => (ProblemKind::Renamed, format!("the METS spells it {}", declared.href())),

@@ -1,6 +1,5 @@
 //! The folder in which one command works, and which outlives the command only if that is killed.
 
-use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{
     self,
@@ -21,6 +20,8 @@ use crate::error::IoContext;
 const JOB: &str = "job";
 /// Holds what lets that command resume. All else is thrown away.
 const KEPT: &str = "kept";
+/// Holds what outlasts one package, such as the working files of a tool that is kept running.
+const LASTING: &str = "lasting";
 /// After this, the same command is a new job: next month's check must not repeat this month's result.
 const RESUMABLE_FOR: Duration = Duration::from_secs(7 * 24 * 60 * 60);
 
@@ -36,7 +37,8 @@ pub(crate) struct Workspace {
 }
 
 impl Workspace {
-    /// `package` is absolute and need not exist. `job` tells one command from another.
+    /// `package` is absolute and need not exist. `job` tells one command from another; an empty
+    /// one resumes nothing.
     pub(crate) fn open(package: &Path, job: &[u8]) -> Result<Self> {
         let prefix = format!(".digiprov-{}-", &hex(&Sha256::digest(package.as_os_str().as_bytes()))[..12]);
         let beside = package.ancestors().skip(1).find(|above| above.is_dir()).unwrap_or(package);
@@ -58,7 +60,7 @@ impl Workspace {
             |lock: &File| Ok::<_, io::Error>(format!("{} {}", lock.metadata()?.ino(), hex(&Sha256::digest(job))));
         let mut resumed = None;
         for (path, lock) in left {
-            if resumed.is_none() && recent_job(&path) == Some(stamp(&lock)?) {
+            if resumed.is_none() && !job.is_empty() && recent_job(&path) == Some(stamp(&lock)?) {
                 resumed = Some(Self { path, _lock: lock, keep: false });
             } else {
                 remove_tree(&path);
@@ -91,6 +93,14 @@ impl Workspace {
         Ok(folder.trying_to("write in", &self.path)?.keep())
     }
 
+    /// A new empty folder that [`Workspace::tidy`] leaves.
+    pub(crate) fn lasting_folder(&self) -> Result<PathBuf> {
+        let lasting = self.path.join(LASTING);
+        let folder =
+            fs::create_dir_all(&lasting).and_then(|()| tempfile::Builder::new().prefix("").tempdir_in(&lasting));
+        Ok(folder.trying_to("write in", &self.path)?.keep())
+    }
+
     /// A folder for one package's passing files, which goes when it is dropped.
     pub(crate) fn scratch(&self) -> Result<tempfile::TempDir> {
         tempfile::TempDir::new_in(&self.path).trying_to("write in", &self.path)
@@ -108,9 +118,18 @@ impl Workspace {
         self.keep = true;
     }
 
+    /// Removes what the work on one package has left.
+    pub(crate) fn tidy(&self) {
+        self.clear_all_but(&[JOB, KEPT, LASTING]);
+    }
+
     fn clear(&self) {
+        self.clear_all_but(&[JOB, KEPT]);
+    }
+
+    fn clear_all_but(&self, names: &[&str]) {
         let entries = fs::read_dir(&self.path).into_iter().flatten().flatten();
-        let disposable = entries.filter(|entry| ![JOB, KEPT].map(OsStr::new).contains(&&*entry.file_name()));
+        let disposable = entries.filter(|entry| names.iter().all(|name| entry.file_name() != *name));
         disposable.for_each(|entry| remove_tree(&entry.path()));
     }
 }

@@ -1,3 +1,6 @@
+use std::time::SystemTime;
+
+use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime};
 use digiprov_vocabularies::Outcome;
 
 use super::{Identifier, Link, Version, names};
@@ -47,6 +50,14 @@ impl Event {
             "failure" | "fail" | "failed" | "error" | "negative" => Outcome::Failure,
             _ => Outcome::Unknown,
         }
+    }
+
+    /// When it happened, if that can be read. A time without a zone is taken for UTC.
+    pub fn instant(&self) -> Option<SystemTime> {
+        let zoned = DateTime::parse_from_rfc3339(&self.time).ok().map(|time| time.naive_utc());
+        let plain = || self.time.replacen(' ', "T", 1).parse::<NaiveDateTime>().ok();
+        let day = || self.time.parse::<NaiveDate>().ok().map(|day| day.and_time(NaiveTime::MIN));
+        zoned.or_else(plain).or_else(day).map(|time| time.and_utc().into())
     }
 
     /// The named values of its first note, if it has that form.

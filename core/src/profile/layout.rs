@@ -172,6 +172,11 @@ impl Profile {
         let mut layouts = Self::ALL.iter().filter_map(|profile| profile.layout());
         layouts.any(|layout| survey.has_near_top(layout.marker(), MARKER_DEPTH))
     }
+
+    /// Whether a file of this name marks a SIP in some profile's own layout.
+    pub(crate) fn is_marker(name: &[u8]) -> bool {
+        Self::ALL.iter().filter_map(|profile| profile.layout()).any(|layout| layout.marker().as_bytes() == name)
+    }
 }
 
 /// The folders at or just below `top` that have a marker, the highest first. No link is followed.

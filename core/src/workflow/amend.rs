@@ -2,31 +2,34 @@
 
 use std::path::Path;
 
+use super::earlier::Earlier;
 use super::subject::Subject;
 use super::work::Work;
 use super::{Engine, Report};
+use crate::mets::Addition;
 use crate::package::{Change, Package, PackagePath, SIGNATURE};
 use crate::profile::Occasion;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq)]
-enum Purpose {
+enum Purpose<'a> {
     /// With nothing to append, the package and its signature stay as they are.
     Append,
+    /// The same, for the steps, and unless the job of this name has already done so.
+    Run(Option<&'a str>),
     Sign,
 }
 
 impl Engine {
     /// Runs the steps on a package, and appends their events and any files that they make.
     pub fn run(&self, package: &Path) -> Result<Report> {
-        self.amend(package, |work, package| {
-            work.adopt_agreement(package.identifier());
-            work.execute()?;
-            if work.describes_parts() {
-                work.describe_publications(None);
-            }
-            Ok(())
-        })
+        self.commit(package, Purpose::Run(None), run_steps)
+    }
+
+    /// The same, unless a job of this name has already committed to the package, in any process on
+    /// any machine. The report is then [recalled](Report::recalled), and nothing is changed.
+    pub fn run_once(&self, package: &Path, job: &str) -> Result<Report> {
+        self.commit(package, Purpose::Run(Some(job)), run_steps)
     }
 
     /// Signs a package with the signer of the options, and records that.
@@ -49,15 +52,19 @@ impl Engine {
     fn commit(
         &self,
         path: &Path,
-        purpose: Purpose,
+        purpose: Purpose<'_>,
         act: impl FnOnce(&mut Work<'_>, &Package) -> Result<()> + Send,
     ) -> Result<Report> {
+        let (job, only_stale) = match purpose {
+            Purpose::Run(job) => (job, self.options.only_stale),
+            _ => (None, false),
+        };
         self.job(|| {
             let package = Package::open_locked(path)?;
-            if let Some(report) = self.made_already(&package) {
+            if let Some(report) = self.made_already(&package, &package.mets(), job)? {
                 return Ok(report);
             }
-            package.ensure_outermost()?;
+            self.surroundings.ensure_outermost(&package)?;
             let signer = self.options.signer.as_ref();
             if package.is_signed() && signer.is_none() && !self.options.drop_signature {
                 let message = "it is signed, and adding to it would void the signature; sign it anew \
@@ -76,6 +83,7 @@ impl Engine {
                 scratch: scratch.path(),
             };
             work.profile.rules().admit(&occasion, &[])?;
+            work.earlier = only_stale.then(|| Earlier::read(&package, usize::MAX)).transpose()?;
             work.supplement()?;
             work.read_sidecars(false)?;
             if self.options.dry_run {
@@ -92,7 +100,7 @@ impl Engine {
                 return Ok(report);
             }
             self.progress.begin("commit", 0);
-            let mut addition = ledger.into_addition(subjects, Some(&package));
+            let mut addition = Addition { mark: report.mark(job), ..ledger.into_addition(subjects, Some(&package)) };
             profile.rules().shape(&mut addition, &occasion)?;
             report.seal = Some(change.append(addition)?);
             match signer {
@@ -106,9 +114,21 @@ impl Engine {
         })
     }
 
-    /// The report of this very command, if it was killed only after its commit to this package.
-    pub(super) fn made_already(&self, package: &Package) -> Option<Report> {
-        let report = self.journal.commit_to(&package.mets())?;
-        report.was_committed_to(package).then(|| report.clone())
+    /// The report of this very job or command, if it was killed only after its commit to this
+    /// package, whose METS the journal knows as `mets`.
+    pub(super) fn made_already(&self, package: &Package, mets: &Path, job: Option<&str>) -> Result<Option<Report>> {
+        match job {
+            Some(job) => Report::recall(package, job, self.options.only_stale),
+            None => Ok(self.journal.commit_to(mets).filter(|report| report.was_committed_to(package)).cloned()),
+        }
     }
+}
+
+fn run_steps(work: &mut Work<'_>, package: &Package) -> Result<()> {
+    work.adopt_agreement(package.identifier());
+    work.execute()?;
+    if work.describes_parts() {
+        work.describe_publications(None);
+    }
+    Ok(())
 }

@@ -86,7 +86,9 @@ impl Work<'_> {
                 && started.is_built_in
                 && step.spec.plugin.event_type() != EventType::FormatIdentification
             {
-                let open = chosen.into_iter().map(|subject| (subject, self.key(started, subject))).collect();
+                let stale =
+                    chosen.into_iter().filter(|&subject| self.current(started, &self.subjects[subject]).is_none());
+                let open = stale.map(|subject| (subject, self.key(started, subject))).collect();
                 ahead.extend(
                     self.call(number, started, open, &()).into_iter().flatten().map(|said| (said.key.clone(), said)),
                 );

@@ -17,7 +17,7 @@ use crate::plugin::{Fields, Verdict};
 use crate::premis::{self, Category, Identifier, Object};
 use crate::profile::{Draft, Occasion, PackageType};
 use crate::xml::Element;
-use crate::{Error, Result, text};
+use crate::{Error, ErrorKind, Result, text};
 
 pub(super) struct Building<'a> {
     engine: &'a Engine,
@@ -51,13 +51,13 @@ impl<'a> Building<'a> {
             if output.symlink_metadata().is_ok()
                 && !fs::read_dir(&output).is_ok_and(|mut entries| entries.next().is_none())
             {
-                let made = engine
-                    .journal
-                    .commit_to(&mets)
-                    .filter(|report| Package::open(&output).is_ok_and(|package| report.was_committed_to(&package)));
-                return made
-                    .cloned()
-                    .ok_or_else(|| Error::usage("it already exists; choose another name").in_file(&new.output));
+                let may_be_ours = new.job.is_some() || engine.journal.commit_to(&mets).is_some();
+                let made = match may_be_ours.then(|| Package::open(&output)) {
+                    Some(Ok(package)) => engine.made_already(&package, &mets, new.job.as_deref())?,
+                    Some(Err(error)) if error.kind() == ErrorKind::Io => return Err(error),
+                    _ => None,
+                };
+                return made.ok_or_else(|| Error::usage("it already exists; choose another name").in_file(&new.output));
             }
             let objid = new.identifier.clone().unwrap_or_else(|| format!("urn:uuid:{}", uuid::Uuid::new_v4()));
             let archive = ArchiveFormat::named_by(&output).filter(|_| !output.is_dir());
@@ -170,6 +170,7 @@ impl<'a> Building<'a> {
         signer.iter().for_each(|signer| work.ledger.record_signing(signer, Some(&self.objid)));
         let (sip, profile, occasion) = (work.held, work.profile, self.occasion(&work));
         let mut addition = work.ledger.into_addition(work.subjects, sip);
+        addition.mark = report.mark(self.new.job.as_deref());
         addition.identity = sip.map(|sip| {
             let earlier = sip.identifier().map(|own| Element::leaf("altRecordID", own).attr("TYPE", "SIP"));
             let (objid, package_type) = (self.objid.clone(), self.package_type.label());

@@ -1,6 +1,6 @@
 use std::path::Path;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
 
 use digiprov_vocabularies::{AgentType, Algorithm};
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -9,7 +9,7 @@ use super::file::Scope;
 use super::journal::Journal;
 use super::step::Step;
 use super::{Plan, Report, Supplement};
-use crate::package::{Place, Workspace};
+use crate::package::{Package, Surroundings, Workspace};
 use crate::premis::Agent;
 use crate::signature::{Signer, Trust};
 use crate::{Agreement, Error, Result};
@@ -41,6 +41,11 @@ pub struct Options {
     pub jobs: Option<usize>,
     /// Changes nothing, and reports what would be done.
     pub dry_run: bool,
+    /// In [`Engine::run`], repeats a step only on files whose last result it did not give with this
+    /// very tool, signatures and options, and reports the verdicts that change.
+    pub only_stale: bool,
+    /// With `only_stale`, a result of this age is repeated too.
+    pub max_age: Option<Duration>,
     /// Metadata to add to each package.
     pub supplement: Supplement,
     /// Signs every package that is made or added to. An earlier signature is kept in an event.
@@ -50,7 +55,7 @@ pub struct Options {
     /// Lets a signed package be added to with no signer. Its signature is kept in an event.
     pub drop_signature: bool,
     /// Whatever tells this job from others, such as its command line. An engine with the same
-    /// value resumes what a killed one left.
+    /// value resumes what a killed one left. If it is empty, nothing is kept for that.
     pub job: Vec<u8>,
     /// Who is told how far the work has come.
     pub progress: Option<Arc<dyn Progress>>,
@@ -72,8 +77,9 @@ pub struct Engine {
     pub(super) journal: Journal,
     pub(super) workspace: Workspace,
     pool: ThreadPool,
-    /// Whether a package was left undone for a reason that may pass.
-    unfinished: AtomicBool,
+    pub(super) surroundings: Surroundings,
+    /// Whether a package was left undone for a reason that may pass. Its lock is a package's turn.
+    unfinished: Mutex<bool>,
 }
 
 impl Engine {
@@ -82,10 +88,9 @@ impl Engine {
     /// Its working files are in a hidden folder beside `first`: the first package that it will
     /// take, or the place of the one that it will make.
     pub fn start(plan: Plan, options: Options, first: &Path) -> Result<Self> {
-        let beside = Place::of(first)
-            .map_or_else(|_| super::new_package::settle(first), |place| Ok(place.outermost().to_owned()))?;
+        let beside = Package::locate(first).or_else(|_| super::new_package::settle(first))?;
         let workspace = Workspace::open(&beside, &options.job)?;
-        let steps = plan.steps.into_iter().map(|spec| Ok(Step::new(spec, workspace.folder("plugin")?)));
+        let steps = plan.steps.into_iter().map(|spec| Ok(Step::new(spec, workspace.lasting_folder()?)));
         let named = |kind, name: &Option<String>| name.as_deref().map(|name| Agent::named(kind, name));
         let implementers =
             [named(AgentType::Organization, &options.creator), named(AgentType::Person, &options.operator)];
@@ -98,11 +103,12 @@ impl Engine {
             migrates: plan.migrates,
             implementers: implementers.into_iter().flatten().collect(),
             progress: options.progress.clone().unwrap_or_else(|| Arc::new(())),
+            journal: Journal::open(workspace.kept()?, !options.job.is_empty())?,
             options,
-            journal: Journal::open(workspace.kept()?)?,
             workspace,
             pool: threads.build().map_err(|cause| Error::usage(format!("cannot start threads: {cause}")))?,
-            unfinished: AtomicBool::new(false),
+            surroundings: Surroundings::default(),
+            unfinished: Mutex::new(false),
         };
         // An optional step that takes only some formats waits: the package may have none of them.
         let is_needed = |step: &&Step| {
@@ -117,11 +123,15 @@ impl Engine {
         Ok(engine)
     }
 
-    /// Does one package's work on the engine's threads.
+    /// Does one package's work on the engine's threads, and clears up after it.
     pub(super) fn job(&self, work: impl FnOnce() -> Result<Report> + Send) -> Result<Report> {
+        let mut unfinished = self.unfinished.lock().unwrap_or_else(PoisonError::into_inner);
         let result = self.pool.install(work);
+        self.workspace.tidy();
         if result.as_ref().is_err_and(Error::is_resumable) {
-            self.unfinished.store(true, Ordering::Relaxed);
+            *unfinished = true;
+        } else {
+            self.journal.forget_answers();
         }
         result
     }
@@ -129,7 +139,7 @@ impl Engine {
 
 impl Drop for Engine {
     fn drop(&mut self) {
-        if *self.unfinished.get_mut() && !self.journal.is_empty() {
+        if self.unfinished.get_mut().is_ok_and(|unfinished| *unfinished) && !self.journal.is_empty() {
             self.workspace.keep();
         }
     }

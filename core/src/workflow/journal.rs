@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 use std::fs::{self, File};
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use digiprov_vocabularies::Algorithm;
 use serde::{Deserialize, Serialize};
@@ -28,29 +29,65 @@ enum Line {
 
 pub(super) struct Journal {
     folder: PathBuf,
-    file: Mutex<File>,
+    /// The answers about the package at hand, and the commits to all. `None` if nothing will resume.
+    logs: Option<(Log, Log)>,
+    /// Whether the package at hand has asked anything.
+    in_use: AtomicBool,
     answers: HashMap<String, (String, Reply, String)>,
     commits: HashMap<String, Report>,
 }
 
-impl Journal {
-    pub(super) fn open(folder: PathBuf) -> Result<Self> {
-        let path = folder.join("journal");
-        let (mut answers, mut commits) = (HashMap::new(), HashMap::new());
+struct Log(Mutex<File>);
+
+impl Log {
+    /// Opens it to add to, and hands on the lines that it has.
+    fn open(path: &Path, receive: impl FnMut(Line)) -> Result<Self> {
         // A kill can leave half a line, which does not parse. Each line starts afresh for that reason.
-        for line in fs::read(&path).unwrap_or_default().split(|&byte| byte == b'\n') {
-            match serde_json::from_slice(line) {
-                Ok(Line::Answered { key, time, reply, outputs }) => drop(answers.insert(key, (time, *reply, outputs))),
-                Ok(Line::Committing { package, report }) => drop(commits.insert(package, *report)),
-                Err(_) => {}
-            }
-        }
-        let file = File::options().append(true).create(true).open(&path).trying_to("write", &path)?;
-        Ok(Self { folder, file: Mutex::new(file), answers, commits })
+        let text = fs::read(path).unwrap_or_default();
+        text.split(|&byte| byte == b'\n').flat_map(serde_json::from_slice).for_each(receive);
+        File::options().append(true).create(true).open(path).map(Mutex::new).map(Self).trying_to("write", path)
+    }
+
+    fn file(&self) -> MutexGuard<'_, File> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn write(&self, line: &Line) -> io::Result<()> {
+        let mut bytes = vec![b'\n'];
+        serde_json::to_writer(&mut bytes, line)?;
+        self.file().write_all(&bytes)
+    }
+
+    fn is_empty(&self) -> bool {
+        self.file().metadata().is_ok_and(|file| file.len() == 0)
+    }
+}
+
+impl Journal {
+    pub(super) fn open(folder: PathBuf, resumable: bool) -> Result<Self> {
+        let (mut answers, mut commits) = (HashMap::new(), HashMap::new());
+        let mut open = |name| {
+            Log::open(&folder.join(name), |line| match line {
+                Line::Answered { key, time, reply, outputs } => drop(answers.insert(key, (time, *reply, outputs))),
+                Line::Committing { package, report } => drop(commits.insert(package, *report)),
+            })
+        };
+        let logs = if resumable { Some((open("journal")?, open("commits")?)) } else { None };
+        Ok(Self { folder, logs, in_use: AtomicBool::new(false), answers, commits })
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        fs::metadata(self.folder.join("journal")).is_ok_and(|journal| journal.len() == 0)
+        self.logs.as_ref().is_none_or(|(answers, commits)| answers.is_empty() && commits.is_empty())
+    }
+
+    /// Frees the space that a finished package took. One that asked nothing, as when it was
+    /// committed before a kill, leaves the answers to the package that they are for.
+    pub(super) fn forget_answers(&self) {
+        if self.in_use.swap(false, Ordering::Relaxed) {
+            self.logs.iter().for_each(|(answers, _)| drop(answers.file().set_len(0)));
+            let entries = fs::read_dir(&self.folder).into_iter().flatten().flatten().map(|entry| entry.path());
+            entries.filter(|path| path.is_dir()).for_each(|outputs| remove_tree(&outputs));
+        }
     }
 
     /// Stands for one question: this software, with these options, about this very content.
@@ -82,34 +119,30 @@ impl Journal {
 
     /// The earlier answer and its time, if its files are still as they were.
     pub(super) fn recall(&self, key: &str) -> Option<(String, Reply)> {
+        self.in_use.store(true, Ordering::Relaxed);
         let (time, reply, outputs) = self.answers.get(key)?;
         (self.digest_of_outputs(key, reply).as_ref() == Some(outputs)).then(|| (time.clone(), reply.clone()))
     }
 
     /// An answer that cannot be noted is merely asked for again.
     pub(super) fn note(&self, key: &str, time: &str, reply: &Reply) {
-        if let Some(outputs) = self.digest_of_outputs(key, reply) {
+        if let Some((answers, _)) = &self.logs
+            && let Some(outputs) = self.digest_of_outputs(key, reply)
+        {
             let (key, time, reply) = (key.to_owned(), time.to_owned(), Box::new(reply.clone()));
-            let _ = self.write(&Line::Answered { key, time, reply, outputs }, false);
+            let _ = answers.write(&Line::Answered { key, time, reply, outputs });
         }
     }
 
     pub(super) fn note_commit(&self, package: &Path, report: &Report) -> Result<()> {
+        let Some((_, commits)) = &self.logs else { return Ok(()) };
         let line = Line::Committing { package: format!("{package:?}"), report: Box::new(report.clone()) };
-        self.write(&line, true).trying_to("write in", &self.folder)
+        commits.write(&line).and_then(|()| commits.file().sync_data()).trying_to("write in", &self.folder)
     }
 
     /// The report of the commit that the killed command was about to make to this package.
     pub(super) fn commit_to(&self, package: &Path) -> Option<&Report> {
         self.commits.get(&format!("{package:?}"))
-    }
-
-    fn write(&self, line: &Line, durably: bool) -> std::io::Result<()> {
-        let mut bytes = vec![b'\n'];
-        serde_json::to_writer(&mut bytes, line)?;
-        let mut file = self.file.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
-        file.write_all(&bytes)?;
-        if durably { file.sync_data() } else { Ok(()) }
     }
 
     fn digest_of_outputs(&self, key: &str, reply: &Reply) -> Option<String> {

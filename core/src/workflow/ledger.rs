@@ -5,6 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use digiprov_vocabularies::{AgentRole, EventType, ObjectRole, Outcome};
 use indexmap::IndexMap;
 
+use super::report::REPORTED_FINDINGS;
 use super::subject::{Origin, Subject};
 use super::{Remark, Report, Tally};
 use crate::mets::{self, Addition, NewSection, Owner, Record};
@@ -20,8 +21,6 @@ const BULK: &[EventType] = &[
     EventType::VirusCheck,
     EventType::PolicyAssignment,
 ];
-/// How many findings of one result a report repeats.
-const REPORTED_FINDINGS: usize = 5;
 
 /// Where results come from: a step, or digiprov itself.
 #[derive(Debug, Clone)]
@@ -38,6 +37,10 @@ impl Source {
         let mut detail = Fields::default().with("program", "digiprov").with("version", crate::VERSION);
         detail.extend(more.iter());
         Self { step: step.to_owned(), kind, detail: detail.to_string(), agent: None }
+    }
+
+    pub(super) fn agent_identifier(&self) -> Option<&Identifier> {
+        self.agent.as_ref().map(|agent| &agent.identifier)
     }
 }
 
@@ -88,6 +91,14 @@ impl Ledger {
 
     pub(super) fn is_empty(&self) -> bool {
         self.entries.is_empty() && self.attached.is_empty()
+    }
+
+    /// The events so far, each with the numbers of the subjects that it judges.
+    pub(super) fn events(&self) -> impl Iterator<Item = (&Event, impl Iterator<Item = usize>)> {
+        self.entries.iter().map(|Entry { event, subjects }| {
+            let judged = subjects.iter().filter(|(_, role)| *role != Some(ObjectRole::Outcome));
+            (event, judged.map(|&(subject, _)| subject))
+        })
     }
 
     /// Records a result about a file, and returns the number of its entry.

@@ -43,6 +43,9 @@ pub struct NewPackage {
     pub catalog: Option<String>,
     /// The URN of the preservation plan that applies to it.
     pub preservation_plan: Option<String>,
+    /// The name of the job that makes it. If a job of that name has already made it, that is no
+    /// error: the report is [recalled](super::Report::recalled).
+    pub job: Option<String>,
 }
 
 /// What a SIP is to one that was sent before (ISO/IEC TS 22424-2, 6.3 and 6.9.3).

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fs::{self, File};
 use std::io::{BufReader, Write};
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use digiprov_epub::{Epub, media_type};
 use digiprov_vocabularies::{EventType, Outcome, RelationshipSubType, RelationshipType};
@@ -17,11 +17,13 @@ use super::work::Work;
 use crate::error::IoContext;
 use crate::package::{self, Measurement, Parts};
 use crate::plugin::{Fields, Finding, Format, Verdict};
-use crate::premis::{self, Relationship};
+use crate::premis::{self, Identifier, Object, Relationship};
 use crate::profile::Profile;
 use crate::{Error, Result};
 
 pub(super) const EPUB: &str = "application/epub+zip";
+/// The entry that says that a zip is a book.
+const MARKER: &str = "mimetype";
 /// A book may unpack to this many times its size, or to `ALWAYS` bytes.
 const MAX_RATIO: u64 = 100;
 const ALWAYS: u64 = 1 << 30;
@@ -47,9 +49,12 @@ impl Work<'_> {
         if books.is_empty() || self.ledger.report.rejected || !self.describes_parts() {
             return Ok(());
         }
+        let known = self.held.map(package::Package::parts).unwrap_or_default();
+        if self.earlier.is_some() {
+            books = self.pass_over_settled(books, &known)?;
+        }
         self.read(&books)?;
         books.retain(|&book| self.subjects[book].state == State::Intact);
-        let known = self.held.map(package::Package::parts).unwrap_or_default();
         self.engine.progress.begin("unpack", books.len());
         let unpack = |&book: &usize| {
             let unpacked = self.unpack(
@@ -71,6 +76,24 @@ impl Work<'_> {
         }
         self.record_checksums(first..self.subjects.len());
         Ok(())
+    }
+
+    /// Adds, from their objects alone, the resources of the books that need no unpacking, and
+    /// returns the other books.
+    fn pass_over_settled(&mut self, books: Vec<usize>, known: &HashMap<&Identifier, Parts<'_>>) -> Result<Vec<usize>> {
+        let mut unsettled = Vec::new();
+        for book in books {
+            let container = &self.subjects[book];
+            let recorded = known.get(&container.object.identifier).into_iter().flatten();
+            let part = |(&name, &object): (&&str, &&Object)| {
+                let part = container.part(book, name, PathBuf::new(), Some(object));
+                let is_encrypted = object.composition_level > 0 && part.input.mime() != Some(EPUB);
+                Subject { halted: name == MARKER || is_encrypted, ..part }
+            };
+            let parts: Vec<_> = recorded.map(part).collect();
+            if self.is_settled(container, &parts)? { self.subjects.extend(parts) } else { unsettled.push(book) }
+        }
+        Ok(unsettled)
     }
 
     /// Another system's package is not filled with objects that it never asked for.
@@ -119,7 +142,7 @@ impl Work<'_> {
             );
             part.declared = declared.get(entry.name.as_str()).cloned();
             // What cannot be told from its bytes is taken at its word, and not examined.
-            let is_marker = entry.name == "mimetype";
+            let is_marker = entry.name == MARKER;
             if is_marker || encrypted.iter().any(|resource| resource.path == entry.name) {
                 let stated = if is_marker { Some("text/plain") } else { part.declared.as_deref() };
                 part.input.format = Some(Format::new(stated.unwrap_or(Format::UNKNOWN_MIME)));
@@ -168,7 +191,7 @@ impl Work<'_> {
 
 impl Subject {
     /// A resource inside this file, which is subject number `container`.
-    fn part(&self, container: usize, name: &str, on_disk: std::path::PathBuf, known: Option<&premis::Object>) -> Self {
+    fn part(&self, container: usize, name: &str, on_disk: PathBuf, known: Option<&Object>) -> Self {
         let mut part = Self::new(self.path.join(name), on_disk, Origin::Part(container));
         part.input.name = package::part_name(&self.input.name, name);
         part.usage.clone_from(&self.usage);

@@ -109,6 +109,11 @@ impl Plan {
         Ok(plan)
     }
 
+    /// The options of the first step that runs this plugin, if any does.
+    pub fn options_of(&self, plugin: &str) -> Option<&Fields> {
+        self.steps.iter().find(|step| step.plugin.description().name == plugin).map(|step| &step.options)
+    }
+
     /// Adds the steps that an agreement requires, and puts its migrations in place of any others.
     fn meet(&mut self, agreement: &Agreement, standard: &Workflow, skip: &[String], plugins: &Registry) -> Result<()> {
         let required = agreement.package.required_steps.iter().map(toml::Spanned::get_ref);

@@ -1,11 +1,18 @@
+use std::cmp::Reverse;
+
 use digiprov_vocabularies::Outcome;
 use serde::{Deserialize, Serialize};
 
 use crate::package::{Package, Problem};
 use crate::plugin::Finding;
+use crate::premis::Event;
+
+/// How many findings of one result a report repeats.
+pub(super) const REPORTED_FINDINGS: usize = 5;
 
 /// What one command did to one package.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct Report {
     /// The package's `OBJID`.
@@ -31,6 +38,45 @@ pub struct Report {
     pub not_validated: Vec<String>,
     /// In a dry run, what each step would do with each file.
     pub intentions: Option<Vec<Intention>>,
+    /// In a run of only what is stale, how many earlier results were current, and not repeated.
+    pub current: usize,
+    /// Those of them that were no success, the worst first. They count towards the outcome.
+    pub standing: Vec<Remark>,
+    /// In such a run, the verdicts that are not what they were.
+    pub changed: Vec<Revision>,
+    /// If an earlier attempt at the job had already committed, its outcome. The rest of the report
+    /// is then what the package's events tell.
+    pub recalled: Option<Outcome>,
+    /// How many entries [`Report::shorten`] has taken from the lists.
+    pub omitted: usize,
+}
+
+/// A verdict that a step has changed.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Revision {
+    /// The file's path in the package.
+    pub file: String,
+    /// The step.
+    pub step: String,
+    /// What it said last time.
+    pub before: Ruling,
+    /// What it says now.
+    pub now: Ruling,
+}
+
+/// What a step said of a file at one time.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Ruling {
+    /// The outcome.
+    pub outcome: Outcome,
+    /// The result in a few words, or the format that was identified.
+    pub result: String,
+    /// The software that ran, with its version.
+    pub agent: String,
+    /// When, as its event states it.
+    pub time: String,
 }
 
 /// What one step would do with one file.
@@ -105,9 +151,41 @@ impl Report {
         let rejection = self.rejected.then_some(Outcome::Failure);
         let gaps = self.not_run.iter().map(|_| Outcome::Unknown);
         let problems = self.problems.iter().map(|problem| problem.kind.outcome());
-        Outcome::worst(
-            self.attention.iter().filter_map(|remark| remark.outcome).chain(rejection).chain(gaps).chain(problems),
-        )
+        let remarks = self.attention.iter().chain(&self.standing).filter_map(|remark| remark.outcome);
+        Outcome::worst(remarks.chain(rejection).chain(gaps).chain(problems).chain(self.recalled))
+    }
+
+    /// Keeps so many entries of each list, and at least the worst one, so that the outcome stays.
+    pub fn shorten(&mut self, most: usize) {
+        fn cut<T>(list: &mut Vec<T>, most: usize) -> usize {
+            list.drain(most.max(1).min(list.len())..).count()
+        }
+        self.put_worst_first();
+        self.problems.sort_by_key(|problem| Reverse(problem.kind.outcome().gravity()));
+        let remarks = [&mut self.attention, &mut self.standing, &mut self.not_applicable];
+        self.omitted += remarks.map(|list| cut(list, most)).iter().sum::<usize>()
+            + cut(&mut self.problems, most)
+            + cut(&mut self.changed, most)
+            + cut(&mut self.not_validated, most);
+    }
+
+    pub(super) fn put_worst_first(&mut self) {
+        for remarks in [&mut self.attention, &mut self.standing] {
+            remarks.sort_by_key(|remark| Reverse(remark.outcome.map(Outcome::gravity)));
+        }
+    }
+}
+
+impl Remark {
+    /// What an event says, with no file named.
+    pub(super) fn of(event: &Event, step: &str) -> Self {
+        Self {
+            file: String::new(),
+            step: step.to_owned(),
+            outcome: Some(event.outcome()),
+            result: event.result().get("result").unwrap_or_default().to_owned(),
+            findings: event.findings().into_iter().take(REPORTED_FINDINGS).collect(),
+        }
     }
 }
 

@@ -96,6 +96,9 @@ impl Work<'_> {
                         (false, self.obstacle(number, subject).map(|why| why.to_string()))
                     }
                     why @ (None | Some(Exclusion::EarlierOutcome)) => match step.start()? {
+                        Ok(started) if self.current(started, subject).is_some() => {
+                            (false, Some("its last result is current".to_owned()))
+                        }
                         Ok(_) => (true, why.map(|why| why.to_string())),
                         Err(missing) => (false, Some(missing.to_string())),
                     },

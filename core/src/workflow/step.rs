@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
+use super::earlier::Topic;
 use super::file::StepSpec;
 use super::ledger::Source;
 use crate::plugin::{self, Action, Definition, EventType, Fields, Settings, Software, StartError};
@@ -20,6 +21,17 @@ pub(super) struct Started {
     pub(super) source: Source,
     /// Whether all of its work is done in this process.
     pub(super) is_built_in: bool,
+    /// What its events answer.
+    pub(super) topic: Option<Topic>,
+    detail: Fields,
+}
+
+impl Started {
+    /// Whether an event with this detail had the same tool and options. Confinement changes no verdict.
+    pub(super) fn asked(&self, detail: &Fields) -> bool {
+        let matters = |(name, _): &(&str, &str)| *name != "confinement";
+        self.detail.iter().filter(matters).eq(detail.iter().filter(matters))
+    }
 }
 
 impl Step {
@@ -54,6 +66,8 @@ impl Step {
                 is_built_in,
                 action,
                 source: Source { step: name.clone(), kind, detail: detail.to_string(), agent },
+                topic: Topic::of(kind, &detail),
+                detail,
             })
         });
         Error::unless_interrupted()?;

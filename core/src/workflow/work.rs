@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::asking::Said;
 use super::derive::Names;
+use super::earlier::Earlier;
 use super::file::{OnFailure, Scope};
 use super::ledger::{Ledger, Source};
 use super::policy::Statements;
@@ -39,6 +40,8 @@ pub(super) struct Work<'a> {
     pub(super) statements: Statements,
     /// Answers that were given before their step's turn, by their questions.
     pub(super) ahead: HashMap<String, Said>,
+    /// What was said before, in a run of only what is stale.
+    pub(super) earlier: Option<Earlier>,
     pub(super) ledger: Ledger,
 }
 
@@ -63,6 +66,7 @@ impl<'a> Work<'a> {
             names: Names::new(held.map(Package::folder), declared.chain(subjects.iter().map(|subject| &subject.path))),
             derivatives: Subject::by_source(&subjects),
             ahead: HashMap::new(),
+            earlier: None,
             statements: Statements::of(held, &subjects),
             ledger: Ledger::new(&engine.implementers, !held.is_some_and(|held| held.document.has_section_per_file())),
             subjects,
@@ -76,13 +80,14 @@ impl<'a> Work<'a> {
         (0..self.engine.steps.len()).try_for_each(|step| self.advance(step, 0))?;
         self.require_migrations();
         self.note_unvalidated();
+        self.note_revisions();
         Ok(())
     }
 
     /// The report, the worst first.
     pub(super) fn take_report(&mut self) -> Report {
         let mut report = std::mem::take(&mut self.ledger.report);
-        report.attention.sort_by_key(|remark| std::cmp::Reverse(remark.outcome.map(Outcome::gravity)));
+        report.put_worst_first();
         report.files =
             self.subjects.iter().filter(|subject| !subject.is_part() && subject.origin != Origin::Referenced).count();
         report
@@ -123,6 +128,7 @@ impl<'a> Work<'a> {
                 return Ok(());
             }
         };
+        chosen.retain(|&subject| !self.lets_stand(number, started, subject));
         self.read(&chosen)?;
         chosen.retain(|&subject| self.admit(number, &started.source, subject));
         for said in self.ask(number, started, &chosen)? {
@@ -244,19 +250,24 @@ impl<'a> Work<'a> {
         time: &str,
         verdict: &Verdict,
     ) -> usize {
-        let subject = &mut self.subjects[number];
-        subject.set_outcome(step, verdict.outcome());
+        self.heed(step, number, verdict.outcome());
+        let entry = self.ledger.record(source, time, verdict, number, &mut self.subjects[number]);
         if verdict.outcome() == Outcome::Failure {
-            let on_failure = self.engine.steps[step].spec.on_failure;
-            subject.damage_recorded |= source.kind == EventType::FixityCheck;
-            subject.halted |= on_failure != OnFailure::Continue;
-            self.ledger.report.rejected |= on_failure == OnFailure::Reject;
-        }
-        let entry = self.ledger.record(source, time, verdict, number, subject);
-        if verdict.outcome() == Outcome::Failure {
+            self.subjects[number].damage_recorded |= source.kind == EventType::FixityCheck;
             self.weigh_failure(step, number, verdict);
         }
         entry
+    }
+
+    /// Does what the workflow says of a step's outcome.
+    pub(super) fn heed(&mut self, step: usize, number: usize, outcome: Outcome) {
+        let subject = &mut self.subjects[number];
+        subject.set_outcome(step, outcome);
+        if outcome == Outcome::Failure {
+            let on_failure = self.engine.steps[step].spec.on_failure;
+            subject.halted |= on_failure != OnFailure::Continue;
+            self.ledger.report.rejected |= on_failure == OnFailure::Reject;
+        }
     }
 
     fn note_gap(&mut self, step: usize, chosen: &[usize], reason: String) {

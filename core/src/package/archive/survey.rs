@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::entry::{Entry, Kind};
 use super::{ArchiveFormat, first_block};
 use crate::error::IoContext;
-use crate::package::{METS, PackagePath, Problem, ProblemKind, bag};
+use crate::package::{METS, PackagePath, Problem, ProblemKind, bag, place};
 use crate::profile::Profile;
 use crate::{Error, ErrorKind, Result, text};
 
@@ -143,6 +143,11 @@ impl Survey {
     /// Whether something of this name has at most so many folders above it.
     pub(crate) fn has_near_top(&self, name: &str, depth: usize) -> bool {
         self.paths.keys().any(|path| path.name() == name.as_bytes() && path.names().count() <= depth + 1)
+    }
+
+    /// Whether it has a file that is named like a METS, at any depth, or is a package of another kind.
+    pub(in crate::package) fn may_hold_package(&self) -> bool {
+        self.holds_package() || self.paths.keys().any(|path| place::is_mets_name(path.name()))
     }
 
     fn holds_package(&self) -> bool {

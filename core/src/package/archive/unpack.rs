@@ -9,7 +9,7 @@ use std::time::{Duration, SystemTime};
 use super::entry::{Content, Entry, Kind};
 use super::{Survey, unreadable};
 use crate::error::IoContext;
-use crate::package::Workspace;
+use crate::package::{Extent, Workspace};
 use crate::plugin::{Finding, Verdict};
 use crate::{Error, Result, text};
 
@@ -24,15 +24,21 @@ pub(crate) struct Unpacked {
 }
 
 impl Survey {
-    /// Only plain files and folders are made, in a new folder, so no path can lead out of it.
     pub(crate) fn unpack(&self, workspace: &Workspace) -> Result<Unpacked> {
+        self.unpack_only(Extent::Whole, workspace)
+    }
+
+    /// Only plain files and folders are made, in a new folder, so no path can lead out of it.
+    pub(in crate::package) fn unpack_only(&self, extent: Extent, workspace: &Workspace) -> Result<Unpacked> {
         if !self.refusals.is_empty() {
             let named = self.refusals.iter().map(|entry| format!("{}: {}", entry.file, entry.detail));
             let named = named.collect::<Vec<_>>().join("; ");
             return Err(Error::content(&self.archive, format!("entries are refused: {named}")));
         }
         let target = workspace.folder("unpacked")?;
-        self.ensure_room(&target)?;
+        if extent == Extent::Whole {
+            self.ensure_room(&target)?;
+        }
         let (mut folders, mut left) = (Vec::new(), self.size);
         self.format.read(&self.archive, &mut |entry, content| {
             let surveyed = entry
@@ -50,7 +56,12 @@ impl Survey {
                 folders.extend(time_of(entry).map(|time| (folder, time)));
                 return Ok(());
             }
-            self.extract(entry, content, &path.under(&target))
+            let file = path.under(&target);
+            if extent.takes(&path) {
+                self.extract(entry, content, &file)
+            } else {
+                fs::write(&file, "").trying_to("create", &file)
+            }
         })?;
         for (folder, time) in folders {
             File::open(&folder).and_then(|open| open.set_modified(time)).trying_to("set the time of", &folder)?;

@@ -1,0 +1,31 @@
+//! Which commit added which record, as the seals tell it.
+
+use std::collections::HashMap;
+
+use super::{Document, seal};
+use crate::premis::Event;
+
+/// For the ID of each sealed record, the number of its commit, from 0.
+pub(crate) struct Commits<'a>(HashMap<&'a str, usize>);
+
+impl Commits<'_> {
+    /// The commit that sealed an event, if any has.
+    pub(crate) fn of(&self, event: &Event) -> Option<usize> {
+        self.0.get(&*seal::listed(&event.section.as_ref()?.0)).copied()
+    }
+}
+
+impl Document {
+    pub(crate) fn commits(&self) -> Commits<'_> {
+        let seals = self.seal_events().enumerate();
+        Commits(seals.flat_map(|(number, seal)| seal.covered().map(move |(id, _)| (id, number))).collect())
+    }
+
+    /// The number of the commit after the last one whose seal is broken.
+    pub(crate) fn first_trusted_commit(&self) -> usize {
+        let seals: Vec<_> = self.seal_events().collect();
+        let Some(broken) = self.check_seals().broken.pop() else { return 0 };
+        let is_it = |seal: &&Event| seal.result().get("seal").unwrap_or_default() == broken.number;
+        seals.iter().rposition(is_it).map_or(seals.len(), |place| place + 1)
+    }
+}

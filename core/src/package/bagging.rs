@@ -1,0 +1,110 @@
+//! A package as a bag (RFC 8493).
+
+use std::fs;
+use std::path::Path;
+
+use digiprov_vocabularies::Algorithm;
+use rayon::prelude::*;
+
+use super::bag::{DECLARATION, INFO, PAYLOAD};
+use super::export::Contents;
+use super::{ArchiveFormat, Label, Package, PackagePath, Verification, checksum, manifest};
+use crate::error::IoContext;
+use crate::{Error, Result, VERSION, text};
+
+/// The two that every reader must know (2.4), and their names in a bag.
+const ALGORITHMS: [Algorithm; 2] = [Algorithm::Sha512, Algorithm::Sha256];
+const NAMES: [&str; 2] = ["sha512", "sha256"];
+
+type Digests = Vec<(PackagePath, [String; 2])>;
+
+impl Package {
+    /// Verifies a package and, unless that fails, writes it as the payload of a new bag: a folder,
+    /// or an archive of one if `output` is named like an archive. A package that is in a bag is
+    /// copied with that bag.
+    pub fn export_bag(path: &Path, label: &Label, output: &Path) -> Result<Verification> {
+        Self::export_with(path, output, |package, workspace| {
+            let (contents, bag) = (Contents::of(package, "a bag")?, workspace.folder("bag")?.join("bag"));
+            if package.place.bag.is_some() {
+                copy_all(&contents, &bag, [])?;
+            } else {
+                package.fill_bag(&contents, label, &bag)?;
+            }
+            let Some(format) = ArchiveFormat::named_by(output) else { return Ok(bag) };
+            let archive = bag.with_file_name("archive");
+            format.write(&bag, Some(&PackagePath::of(stem(output)?)), &archive).map(|()| archive)
+        })
+    }
+
+    fn fill_bag(&self, contents: &Contents<'_>, label: &Label, bag: &Path) -> Result<()> {
+        let (sizes, digests): (Vec<_>, Vec<_>) =
+            copy_all(contents, &bag.join(PAYLOAD), ALGORITHMS)?.into_iter().unzip();
+        let oxum = format!("{}.{}", sizes.iter().sum::<u64>(), sizes.len());
+        let payload = contents.files.iter().map(|path| PackagePath::of(PAYLOAD).join(path)).zip(digests).collect();
+        let mut tags = vec![
+            (DECLARATION.to_owned(), b"BagIt-Version: 1.0\nTag-File-Character-Encoding: UTF-8\n".to_vec()),
+            (INFO.to_owned(), self.bag_info(label, &oxum).into_bytes()),
+        ];
+        tags.extend(manifests("manifest", &payload));
+        let write = |(name, content): (String, Vec<u8>)| {
+            let file = bag.join(&name);
+            fs::write(&file, &content).trying_to("write", &file)?;
+            let measured = checksum::measure(&file, &ALGORITHMS).trying_to("read", &file)?;
+            Ok((PackagePath::of(name), ALGORITHMS.map(|algorithm| measured.digest(algorithm))))
+        };
+        let tags = tags.into_iter().map(write).collect::<Result<_>>()?;
+        manifests("tagmanifest", &tags).try_for_each(|manifest| write(manifest).map(drop))
+    }
+
+    /// The reserved elements of 2.2.2 that are known. No value can begin a line of its own.
+    fn bag_info(&self, label: &Label, oxum: &str) -> String {
+        let (today, agent) = (chrono::Utc::now().date_naive().to_string(), format!("digiprov {VERSION}"));
+        let elements = [
+            ("Source-Organization", label.organisation.as_deref()),
+            ("Contact-Name", label.person.as_deref()),
+            ("Contact-Email", label.email.as_deref()),
+            ("External-Description", self.title()),
+            ("External-Identifier", label.identifier.as_deref().or(self.identifier())),
+            ("Bagging-Date", Some(&today)),
+            ("Bag-Software-Agent", Some(&agent)),
+            ("Payload-Oxum", Some(oxum)),
+        ];
+        let line = |(name, value): (&str, Option<&str>)| {
+            let value = value?.split_whitespace().collect::<Vec<_>>().join(" ");
+            (!value.is_empty()).then(|| format!("{name}: {}\n", text::for_terminal(&value)))
+        };
+        elements.into_iter().filter_map(line).collect()
+    }
+}
+
+/// The size and digests of each file, as it is copied below `to`.
+fn copy_all<const N: usize>(
+    contents: &Contents<'_>,
+    to: &Path,
+    algorithms: [Algorithm; N],
+) -> Result<Vec<(u64, [String; N])>> {
+    for folder in contents.empty_folders.iter().map(|folder| folder.under(to)) {
+        fs::create_dir_all(&folder).trying_to("create", &folder)?;
+    }
+    contents.files.par_iter().map(|path| contents.take(path, Some(&path.under(to)), algorithms)).collect()
+}
+
+/// The name and content of one manifest for each algorithm.
+fn manifests(kind: &str, files: &Digests) -> impl Iterator<Item = (String, Vec<u8>)> {
+    NAMES.into_iter().enumerate().map(move |(number, name)| {
+        let lines = files.iter().flat_map(|(path, digests)| manifest::line(&digests[number], path, true));
+        (format!("{kind}-{name}.txt"), lines.collect())
+    })
+}
+
+/// A bag in an archive is in one folder, named like the archive.
+fn stem(archive: &Path) -> Result<&[u8]> {
+    let mut stem = Path::new(archive.file_stem().unwrap_or_default());
+    if archive.extension().is_some_and(|end| end.eq_ignore_ascii_case("gz")) {
+        stem = Path::new(stem.file_stem().unwrap_or_default());
+    }
+    match stem.as_os_str().as_encoded_bytes() {
+        b"" | b"." | b".." => Err(Error::usage("it gives the bag no name").in_file(archive)),
+        name => Ok(name),
+    }
+}

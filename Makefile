@@ -1,7 +1,7 @@
 # What the build and the default chain need, and what the tests need besides.
 BUILD_PACKAGES = build-essential libssl-dev pkg-config
 PACKAGES = $(BUILD_PACKAGES) clamav default-jdk-headless maven
-TEST_PACKAGES = bsdutils clamav-daemon ffmpeg file ghostscript libnss-wrapper libxml2-utils openssh-server openssl qpdf unzip vsftpd zip
+TEST_PACKAGES = bsdutils clamav-daemon ffmpeg file ghostscript libnss-wrapper libxml2-utils nginx openssh-server openssl qpdf unzip vsftpd zip
 RENDER_PACKAGES = chromium fonts-dejavu-core poppler-utils
 # Debian's npm conflicts with a Node.js from elsewhere.
 NODE_PACKAGES = $(if $(shell command -v node),,nodejs) $(if $(shell command -v npm),,npm)
@@ -20,7 +20,7 @@ demo: tools
 
 # Tests that need the conformance material run only when DIGIPROV_CONFORMANCE says where it is.
 test: test-tools
-	PATH="$(VENV)/bin:$$PATH" cargo test --locked --workspace --no-fail-fast -- $(if $(DIGIPROV_CONFORMANCE),--include-ignored)
+	PATH="$(VENV)/bin:$$PATH" cargo test --locked --workspace --all-features --no-fail-fast -- $(if $(DIGIPROV_CONFORMANCE),--include-ignored)
 
 # BENCH="small large --rounds 5" picks groups and rounds. Two groups need DIGIPROV_CONFORMANCE.
 bench: release $(VENV)/installed
@@ -41,7 +41,8 @@ lint: $(VENV)/installed
 	$(VENV)/bin/mypy --strict --cache-dir target/mypy tests/bench
 	cargo fmt --all --check
 	cargo fmt --check --manifest-path .fuzz/Cargo.toml
-	cargo clippy --locked --workspace --all-targets -- --deny warnings
+	cargo clippy --locked --workspace --all-features --all-targets -- --deny warnings
+	cargo clippy --locked --package digiprov --all-targets -- --deny warnings
 	cargo clippy --locked --package digiprov-core -- --deny warnings
 
 # Needs a nightly compiler and cargo-fuzz.
@@ -58,7 +59,7 @@ tools: build
 # The binary is built along with the tests, so that their dependencies are compiled only once.
 test-tools: $(VENV)/installed
 	scripts/install-packages $(PACKAGES) $(TEST_PACKAGES) $(RENDER_PACKAGES) $(NODE_PACKAGES)
-	cargo test --locked --workspace --no-run
+	cargo test --locked --workspace --all-features --no-run
 	$(DIGIPROV) tools install epubcheck jhove verapdf ace
 
 $(VENV)/installed: tests/requirements.txt

@@ -3,13 +3,17 @@
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
+use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 use digiprov_core::plugin::Software;
 use digiprov_core::workflow::{Supplement, XmlRecord};
 use digiprov_core::{Error, Result};
 
-use crate::command::{check, create, export, log, plugins, record, report, run, shell, sign, submit, tools, verify};
+use crate::cluster;
+use crate::command::{
+    audit, check, create, export, ingest, log, plugins, record, report, run, shell, sign, submit, tools, verify,
+};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -18,6 +22,7 @@ Examples:
   digiprov log aip                           Read its history
   digiprov run aip --step virus-check        Append another action
   digiprov verify aip                        Check that nothing has changed
+  digiprov audit store/                      Ask what all your packages hold, and what is due
 
 Exit status:
   0  done; nothing worse than warnings
@@ -38,8 +43,8 @@ pub(crate) struct Arguments {
 #[derive(Subcommand)]
 pub(crate) enum Command {
     /// Make an AIP from loose files or a SIP: check, identify, validate and migrate
-    #[command(after_help = create::INGEST_EXAMPLES)]
-    Ingest(create::Ingest),
+    #[command(after_help = ingest::EXAMPLES)]
+    Ingest(ingest::Ingest),
     /// Make a SIP: identification, checksums, and only the steps asked for
     #[command(after_help = create::PACK_EXAMPLES)]
     Pack(create::Pack),
@@ -61,7 +66,7 @@ pub(crate) enum Command {
     /// Sign packages, and record that
     #[command(after_help = sign::EXAMPLES)]
     Sign(sign::Sign),
-    /// Verify a package, and write it as one zip or tar file
+    /// Verify a package, and write it as a zip or tar file, a bag, or a version in OCFL storage
     #[command(after_help = export::EXAMPLES)]
     Export(export::Export),
     /// Send a file over SFTP, FTPS or FTP, and write a receipt
@@ -73,6 +78,12 @@ pub(crate) enum Command {
     /// Write a package's verdict and history as one HTML file
     #[command(after_help = report::EXAMPLES)]
     Report(report::Report),
+    /// Find every package below a folder, and say what is held, what failed and what is due
+    #[command(after_help = audit::EXAMPLES)]
+    Audit(audit::Audit),
+    /// Take packages from a Temporal server, as one machine of many
+    #[command(after_help = cluster::WORKER_EXAMPLES)]
+    Worker(cluster::Worker),
     /// Print the default workflow, as a file to start from
     #[command(after_help = "Example:\n  digiprov workflow > ours.toml")]
     Workflow,
@@ -212,6 +223,15 @@ pub(crate) struct Signing {
 
 pub(crate) fn name(text: &str) -> Result<String, &'static str> {
     Some(text.trim().to_owned()).filter(|name| !name.is_empty()).ok_or("it is empty")
+}
+
+/// A length of time. `6m` would be minutes, where an archivist means months.
+pub(crate) fn duration(text: &str) -> Result<Duration, String> {
+    if text.split(|c: char| !c.is_alphabetic()).any(|unit| unit.eq_ignore_ascii_case("m")) {
+        return Err("write months or min, not m".to_owned());
+    }
+    humantime::parse_duration(text)
+        .map_err(|_| "expected a number and a unit, such as 30s, 12h, 90d, 6months or 1y".to_owned())
 }
 
 /// `FILE=VALUE`.

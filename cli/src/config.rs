@@ -56,8 +56,10 @@ impl Config {
         if named.is_none() && Path::new(NAME).canonicalize().is_ok_and(|here| Some(here) != path) {
             view::note(&format!("./{NAME} is not read unless it is named: --config {NAME}"));
         }
-        let Some(path) = path else { return Ok(Self::default()) };
-        let file = TomlFile::read(&path)?;
+        path.map_or_else(|| Ok(Self::default()), |path| Self::parse(TomlFile::read(&path)?))
+    }
+
+    pub(crate) fn parse(file: TomlFile) -> Result<Self> {
         let config: Self = file.parse("version")?;
         let plugins = config.plugins.iter().map(|path| file.locate(path)).collect();
         Ok(Self {
@@ -68,6 +70,11 @@ impl Config {
             file: Some(file),
             ..config
         })
+    }
+
+    #[cfg(feature = "temporal")]
+    pub(crate) fn file(&self) -> Option<&TomlFile> {
+        self.file.as_ref()
     }
 
     /// The options of each plugin that has some here.

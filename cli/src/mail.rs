@@ -74,7 +74,7 @@ fn for_header(text: &str) -> String {
     shorten(&for_terminal(text), 200).into_owned()
 }
 
-fn address(text: &str) -> Result<String, &'static str> {
+pub(crate) fn address(text: &str) -> Result<String, &'static str> {
     let is_plain = |part: &str| {
         let fits = |c: char| c.is_ascii_graphic() && !"()<>[]:;@\\,\"".contains(c);
         !part.is_empty() && part.chars().all(fits)

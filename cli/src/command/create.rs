@@ -1,4 +1,4 @@
-//! `ingest`, `pack` and `disseminate`.
+//! `pack` and `disseminate`, and what they share with `ingest`.
 
 use std::path::PathBuf;
 use std::slice;
@@ -6,21 +6,12 @@ use std::slice;
 use clap::{Args, ValueEnum};
 use digiprov_core::plugin::Software;
 use digiprov_core::profile::Profile;
-use digiprov_core::signature::Trust;
 use digiprov_core::workflow::{self, Edtf, Engine, Isni, NewPackage, Options, Plan, Report, Versions};
 use digiprov_core::{Error, Result};
 
 use super::Context;
 use crate::args::{self, Agents, Metadata, SigningKey, Steps};
-use crate::mail::Mail;
-use crate::rejection;
 use crate::status::Status;
-
-pub(crate) const INGEST_EXAMPLES: &str = "\
-Examples:
-  digiprov ingest delivery/ -o aip --creator 'City Archives'
-  digiprov ingest delivery/ -o aip --skip migrate-image --set fixity.algorithm=sha512
-  digiprov ingest sip.zip -o aip --agreement agreement.toml";
 
 pub(crate) const PACK_EXAMPLES: &str = "\
 Examples:
@@ -36,7 +27,7 @@ Examples:
 
 /// What every command that makes a package takes.
 #[derive(Args)]
-struct Output {
+pub(super) struct Output {
     /// The package to make: a folder, or an archive if it ends in .zip, .tar, .tar.gz or .tgz
     #[arg(long, short, value_name = "PACKAGE")]
     output: PathBuf,
@@ -64,34 +55,6 @@ struct Output {
     /// The preservation plan that applies, for the Finnish profiles
     #[arg(long, value_name = "URN")]
     preservation_plan: Option<String>,
-}
-
-#[derive(Args)]
-pub(crate) struct Ingest {
-    /// Files and folders, or one bag or SIP, which may be in a zip or tar. They are never changed
-    #[arg(required = true, value_name = "SOURCE")]
-    sources: Vec<PathBuf>,
-    #[command(flatten)]
-    output: Output,
-    /// Take a folder or archive as plain files: pass over its mets.xml, metadata and checksum lists
-    #[arg(long)]
-    loose: bool,
-    /// Accept only a SIP signed by this signer, or under this authority (repeats)
-    #[arg(long, value_name = "CERT")]
-    trust: Vec<PathBuf>,
-    /// The reading system that is recommended for the publications
-    #[arg(long, value_name = "'NAME VERSION'", value_parser = args::program)]
-    reading_system: Option<Software>,
-    #[command(flatten)]
-    steps: Steps,
-    #[command(flatten)]
-    metadata: Metadata,
-    #[command(flatten)]
-    agents: Agents,
-    #[command(flatten)]
-    key: SigningKey,
-    #[command(flatten)]
-    mail: Mail,
 }
 
 #[derive(Args)]
@@ -167,31 +130,6 @@ pub(crate) struct Disseminate {
     key: SigningKey,
 }
 
-impl Ingest {
-    pub(crate) fn run(&self, context: &Context) -> Result<Status> {
-        let mut options = context.signing_options(&self.agents, &self.key)?;
-        options.trust = Trust::load(&self.trust)?;
-        (options.supplement, options.dry_run) = (self.metadata.read()?, self.steps.dry_run);
-        let mut new = self.output.describe(&self.sources, context);
-        (new.loose, new.reading_system) = (self.loose, self.reading_system.clone());
-        new.profile = new.source_profile();
-        let plan = context.plan_for(new.profile, &self.steps, |choices| choices.makes_package = true)?;
-        let archive = options.creator.clone();
-        make(context, plan, options, &new, |engine| {
-            let report = engine.ingest(&new)?;
-            if self.steps.dry_run {
-                return Ok(report);
-            }
-            if new.profile.is_some_and(Profile::answers_by_mail) {
-                self.mail.answer(&new, &report, archive.as_deref())?;
-            } else if report.rejected {
-                rejection::write(&new, &report)?;
-            }
-            Ok(report)
-        })
-    }
-}
-
 impl Pack {
     pub(crate) fn run(&self, context: &Context) -> Result<Status> {
         let plan = context.plan(&self.steps, |choices| {
@@ -230,7 +168,7 @@ impl Disseminate {
 }
 
 impl Output {
-    fn describe(&self, sources: &[PathBuf], context: &Context) -> NewPackage {
+    pub(super) fn describe(&self, sources: &[PathBuf], context: &Context) -> NewPackage {
         let mut new = NewPackage::new(sources.to_vec(), self.output.clone());
         (new.profile, new.title, new.identifier) = (self.profile, self.title.clone(), self.id.clone());
         new.creator_isni = self.creator_isni.clone().or_else(|| context.config.creator_isni.clone());
@@ -248,9 +186,14 @@ fn make(
     new: &NewPackage,
     job: impl Fn(&Engine) -> Result<Report>,
 ) -> Result<Status> {
+    ensure_named(new, &options)?;
+    let engine = Engine::start(plan, options, &new.check()?)?;
+    Ok(context.each(slice::from_ref(&new.output), |_| job(&engine)))
+}
+
+pub(super) fn ensure_named(new: &NewPackage, options: &Options) -> Result<()> {
     if new.creator_isni.is_some() && options.creator.is_none() {
         return Err(Error::usage("an ISNI needs the name that it stands for; add --creator"));
     }
-    let engine = Engine::start(plan, options, &new.check()?)?;
-    Ok(context.each(slice::from_ref(&new.output), |_| job(&engine)))
+    Ok(())
 }

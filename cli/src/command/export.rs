@@ -1,56 +1,112 @@
 //! `export`.
 
 use std::path::{Path, PathBuf};
-use std::slice;
+use std::str::FromStr;
 
 use clap::Args;
-use digiprov_core::package::{ArchiveFormat, Package};
+use digiprov_core::package::{ArchiveFormat, Label, Package, StoredVersion};
 use digiprov_core::vocabularies::Outcome;
-use digiprov_core::{Error, Result};
+use digiprov_core::{Error, Result, text};
 use serde::Serialize;
 
+use super::Context;
 use super::verify::Verified;
-use super::{Context, Shown};
+use crate::args::{self, Agents};
 use crate::status::Status;
-use crate::view;
+use crate::view::{self, Shown, count};
+use crate::{list, mail};
 
 pub(crate) const EXAMPLES: &str = "\
 Examples:
   digiprov export aip --as tar -o aip.tar
-  digiprov export sip -o sip.zip --top-folder sip-0042";
+  digiprov export sip -o sip.zip --top-folder sip-0042
+  digiprov export aip --as bagit -o bag
+  digiprov export store/* --as ocfl -o /mnt/ocfl    Each becomes the next version of its object";
 
 #[derive(Args)]
 pub(crate) struct Export {
-    /// A package's folder, its METS file, or an archive of it
-    package: PathBuf,
-    /// zip, tar or tar.gz [default: what the output's name ends in]
+    /// A package's folder, its METS file, or an archive of it. For ocfl, several, or - for a list on standard input
+    #[arg(required = true, value_name = "PACKAGE")]
+    packages: Vec<PathBuf>,
+    /// zip, tar, tar.gz, bagit or ocfl [default: what the output's name ends in]
     #[arg(long = "as", value_name = "FORMAT")]
-    format: Option<ArchiveFormat>,
-    /// The file to make
+    format: Option<Format>,
+    /// The file or bag to make, or the OCFL storage root to add to
     #[arg(long, short, value_name = "PATH")]
     output: PathBuf,
     /// Put the package in a folder of this name, not at the archive's root
     #[arg(long, value_name = "NAME")]
     top_folder: Option<String>,
+    /// The identifier of the bag or OCFL object [default: the package's OBJID]
+    #[arg(long, value_name = "ID", value_parser = args::name)]
+    id: Option<String>,
+    /// The address to state in the bag or OCFL version
+    #[arg(long, value_name = "ADDRESS", value_parser = mail::address)]
+    email: Option<String>,
+    #[command(flatten)]
+    agents: Agents,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Format {
+    Archive(ArchiveFormat),
+    BagIt,
+    Ocfl,
+}
+
+impl FromStr for Format {
+    type Err = String;
+
+    fn from_str(word: &str) -> Result<Self, String> {
+        match &*word.to_ascii_lowercase() {
+            "bagit" => Ok(Self::BagIt),
+            "ocfl" => Ok(Self::Ocfl),
+            other => other
+                .parse()
+                .map(Self::Archive)
+                .map_err(|_| text::suggest(word, ["zip", "tar", "tar.gz", "bagit", "ocfl"])),
+        }
+    }
 }
 
 #[derive(Serialize)]
 struct Exported {
     #[serde(flatten)]
     verified: Verified,
-    /// The file, if it was made.
+    /// The file, bag or storage root, if anything was written.
     output: Option<String>,
+    ocfl: Option<StoredVersion>,
 }
 
 impl Export {
     pub(crate) fn run(&self, context: &Context) -> Result<Status> {
-        let format = self.format.or_else(|| ArchiveFormat::named_by(&self.output));
-        let format = format.ok_or_else(|| Error::usage("say --as zip, tar or tar.gz"))?;
-        Ok(context.each(slice::from_ref(&self.package), |package| {
-            let found = Package::export(package, format, self.top_folder.as_deref(), &self.output)?;
+        let format = self.format.or_else(|| ArchiveFormat::named_by(&self.output).map(Format::Archive));
+        let format = format.ok_or_else(|| Error::usage("say --as zip, tar, tar.gz, bagit or ocfl"))?;
+        let packages = list::paths(&self.packages)?;
+        self.ensure_fitting(format, packages.len())?;
+        let (options, mut label) = (context.options(&self.agents), Label::default());
+        (label.organisation, label.person) = (options.creator, options.operator);
+        (label.identifier, label.email) = (self.id.clone(), self.email.clone());
+        Ok(context.each(&packages, |package| {
+            let (found, ocfl) = match format {
+                Format::Archive(it) => (Package::export(package, it, self.top_folder.as_deref(), &self.output)?, None),
+                Format::BagIt => (Package::export_bag(package, &label, &self.output)?, None),
+                Format::Ocfl => Package::export_ocfl(package, &label, &self.output)?,
+            };
             let output = (found.outcome() != Outcome::Failure).then(|| view::path_text(&self.output));
-            Ok(Exported { verified: Verified::new(found, None), output })
+            Ok(Exported { verified: Verified::new(found, None), output, ocfl })
         }))
+    }
+
+    fn ensure_fitting(&self, format: Format, packages: usize) -> Result<()> {
+        let is_archive = matches!(format, Format::Archive(_));
+        let faults = [
+            (packages != 1 && format != Format::Ocfl, "only --as ocfl takes any number of packages"),
+            (packages > 1 && self.id.is_some(), "--id is for one package"),
+            (!is_archive && self.top_folder.is_some(), "--top-folder is for zip and tar"),
+            (is_archive && (self.id.is_some() || self.email.is_some()), "--id and --email are for bagit and ocfl"),
+        ];
+        faults.into_iter().find(|(is_so, _)| *is_so).map_or(Ok(()), |(_, fault)| Err(Error::usage(fault)))
     }
 }
 
@@ -61,9 +117,15 @@ impl Shown for Exported {
 
     fn show(&self, package: &Path) {
         self.verified.show(package);
-        match &self.output {
-            Some(output) => view::line(&format!("Exported to {output}")),
-            None => view::line("Nothing was exported."),
-        }
+        view::line(&match (&self.output, &self.ocfl) {
+            (Some(root), Some(StoredVersion { path, version, files, stored_files, stored_bytes, .. })) => format!(
+                "Exported to {}/{path} as {version}: stored {stored_files} of {} ({})",
+                root.trim_end_matches('/'),
+                count(*files, "file"),
+                view::bytes(*stored_bytes)
+            ),
+            (Some(output), None) => format!("Exported to {output}"),
+            (None, _) => "Nothing was exported.".to_owned(),
+        });
     }
 }

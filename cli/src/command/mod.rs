@@ -1,8 +1,10 @@
 //! One module for each command, and what they share.
 
+pub(crate) mod audit;
 pub(crate) mod check;
 pub(crate) mod create;
 pub(crate) mod export;
+pub(crate) mod ingest;
 pub(crate) mod log;
 pub(crate) mod plugins;
 pub(crate) mod record;
@@ -20,18 +22,17 @@ use std::path::{Path, PathBuf};
 use digiprov_core::plugin::Registry;
 use digiprov_core::profile::Profile;
 use digiprov_core::signature::Signer;
-use digiprov_core::vocabularies::Outcome;
 use digiprov_core::workflow::{Choices, Options, Plan, Workflow};
 use digiprov_core::{Agreement, Error, ErrorKind, Result};
-use serde::Serialize;
 
 use crate::args::{Agents, Arguments, Command, Global, Signing, SigningKey, Steps};
 use crate::config::Config;
 use crate::status::Status;
+use crate::view::{Results, Shown};
 use crate::{registry, secret, view};
 
 pub(crate) fn run(Arguments { command, global }: Arguments) -> Result<Status> {
-    let context = Context { config: Config::load(global.config.as_deref())?, global };
+    let context = Context { config: Config::load(global.config.as_deref())?, global, is_worker: false };
     if let Some(jobs) = context.jobs() {
         // It fails only if the pool is already there, and then has its default size.
         let _ = rayon::ThreadPoolBuilder::new().num_threads(jobs).build_global();
@@ -47,6 +48,8 @@ pub(crate) fn run(Arguments { command, global }: Arguments) -> Result<Status> {
         Command::Run(run) => run.run(&context),
         Command::Record(record) => record.run(&context),
         Command::Report(report) => report.run(&context),
+        Command::Audit(audit) => audit.run(&context),
+        Command::Worker(worker) => worker.run(&context),
         Command::Verify(verify) => verify.run(&context),
         Command::Log(log) => log.run(&context),
         Command::Completions(completions) => Ok(completions.run()),
@@ -62,18 +65,14 @@ pub(crate) fn run(Arguments { command, global }: Arguments) -> Result<Status> {
 
 /// The general options, over the archive's standing values.
 pub(crate) struct Context {
-    config: Config,
-    global: Global,
-}
-
-/// The result of a command on one package.
-pub(crate) trait Shown: Serialize {
-    fn outcome(&self) -> Outcome;
-    fn show(&self, package: &Path);
+    pub(crate) config: Config,
+    pub(crate) global: Global,
+    /// A worker has nobody watching, and its command line does not tell one job from another.
+    pub(crate) is_worker: bool,
 }
 
 impl Context {
-    fn jobs(&self) -> Option<usize> {
+    pub(crate) fn jobs(&self) -> Option<usize> {
         self.global.jobs.or(self.config.jobs).map(|jobs| jobs.get().into())
     }
 
@@ -100,16 +99,25 @@ impl Context {
 
     /// The same, starting from the profile's own chain if it has one.
     fn plan_for(&self, profile: Option<Profile>, steps: &Steps, prepare: impl FnOnce(&mut Choices)) -> Result<Plan> {
-        let plugins = self.registry()?;
+        self.plan_with(&self.registry()?, profile, steps, prepare)
+    }
+
+    fn plan_with(
+        &self,
+        plugins: &Registry,
+        profile: Option<Profile>,
+        steps: &Steps,
+        prepare: impl FnOnce(&mut Choices),
+    ) -> Result<Plan> {
         let mut choices = Choices::default();
         let workflow = steps.workflow.as_ref().or(self.config.workflow.as_ref());
-        choices.workflow = workflow.map(|path| Workflow::read(path, &plugins)).transpose()?;
+        choices.workflow = workflow.map(|path| Workflow::read(path, plugins)).transpose()?;
         choices.steps = Some(steps.steps.clone()).filter(|steps| !steps.is_empty());
         (choices.skip, choices.set) = (steps.skip.clone(), steps.set.clone());
-        choices.standing = self.config.options(&plugins)?;
-        choices.agreement = self.agreement(steps.agreement.as_deref(), &plugins)?;
+        choices.standing = self.config.options(plugins)?;
+        choices.agreement = self.agreement(steps.agreement.as_deref(), plugins)?;
         prepare(&mut choices);
-        Plan::new(&registry::default_workflow(profile, &plugins)?, &plugins, &choices)
+        Plan::new(&registry::default_workflow(profile, plugins)?, plugins, &choices)
     }
 
     /// Whoever is to sign. A key that cannot is known before any work.
@@ -149,42 +157,24 @@ impl Context {
         options.creator = agents.creator.clone().or_else(|| self.config.creator.clone());
         options.operator = agents.operator.clone().or_else(|| self.config.operator.clone());
         options.jobs = self.jobs();
-        options.progress = Some(view::progress());
-        let words = std::env::args_os().skip(1).chain(std::env::current_dir().map(PathBuf::into_os_string));
-        options.job = words.flat_map(|word| [word.into_encoded_bytes(), vec![0]].concat()).collect();
+        if !self.is_worker {
+            options.progress = Some(view::progress());
+            let words = std::env::args_os().skip(1).chain(std::env::current_dir().map(PathBuf::into_os_string));
+            options.job = words.flat_map(|word| [word.into_encoded_bytes(), vec![0]].concat()).collect();
+        }
         options
     }
 
     /// Does a job on each package and shows the results. One bad package does not stop the rest.
-    fn each<T: Shown>(&self, packages: &[PathBuf], job: impl Fn(&Path) -> Result<T>) -> Status {
-        #[derive(Serialize)]
-        struct Entry<'a, T> {
-            package: String,
-            outcome: Option<Outcome>,
-            error: Option<String>,
-            #[serde(flatten)]
-            result: Option<&'a T>,
-        }
-        let mut json = self.global.json.then(|| view::JsonList::begin("packages"));
-        let mut status = Status::Done;
+    fn each<T: Shown>(&self, packages: &[PathBuf], mut job: impl FnMut(&Path) -> Result<T>) -> Status {
+        let mut results = Results::begin(self.global.json);
         for package in packages {
             let result = job(package);
-            view::clear_progress();
-            status = status.max(result.as_ref().map_or_else(view::complain, |done| done.outcome().into()));
-            match (&mut json, &result) {
-                (Some(json), _) => json.push(&Entry {
-                    package: view::path_text(package),
-                    outcome: result.as_ref().ok().map(Shown::outcome),
-                    error: result.as_ref().err().map(ToString::to_string),
-                    result: result.as_ref().ok(),
-                }),
-                (None, Ok(done)) => done.show(package),
-                (None, Err(_)) => {}
-            }
+            results.show(package, &result);
             if result.is_err_and(|error| error.kind() == ErrorKind::Interrupted) {
                 break;
             }
         }
-        status
+        results.end(packages.len())
     }
 }

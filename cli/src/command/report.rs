@@ -1,20 +1,17 @@
 //! `report`.
 
-use std::fs::{self, Permissions};
-use std::io::{self, Write};
-use std::os::unix::fs::PermissionsExt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
+use digiprov_core::Result;
 use digiprov_core::package::Package;
 use digiprov_core::signature::Trust;
-use digiprov_core::{Error, Result, interrupt};
 use serde_json::json;
 
 use super::Context;
 use crate::report;
 use crate::status::Status;
-use crate::view;
+use crate::view::{self, ReportFile};
 
 pub(crate) const EXAMPLES: &str = "\
 Examples:
@@ -46,13 +43,15 @@ impl Report {
     pub(crate) fn run(&self, context: &Context) -> Result<Status> {
         let trust = Trust::load(&self.trust)?;
         let package = Package::open(&self.package)?;
-        let folder = self.folder_outside(&package)?;
+        let file = ReportFile::at(&self.output)?;
+        file.ensure_outside(&package)?;
         let verification = (!self.no_verify).then(|| package.verify(&trust)).transpose()?;
         let thumbnails = if self.no_verify { 0 } else { self.thumbnails };
         let name = view::path_text(&self.package);
         let last_name = name.rsplit('/').find(|part| !part.is_empty()).unwrap_or(&name);
         let page = report::Page::of(&package, last_name, verification.as_ref(), thumbnails)?;
-        write(&page.to_html()?, &folder, &self.output).map_err(|cause| Error::io("write", &self.output, &cause))?;
+        let html = page.to_html()?;
+        file.write(|out| out.write_all(html.as_bytes()))?;
         let (report, verdict) = (view::path_text(&self.output), page.headline());
         if context.global.json {
             view::json(&json!({"package": name, "report": report, "verdict": verdict}));
@@ -61,18 +60,6 @@ impl Report {
         }
         Ok(Status::Done)
     }
-
-    /// The report's folder. In the package, the report would be an undeclared file.
-    fn folder_outside(&self, package: &Package) -> Result<PathBuf> {
-        let named = self.output.parent().filter(|folder| !folder.as_os_str().is_empty());
-        let folder = fs::canonicalize(named.unwrap_or(Path::new(".")))
-            .map_err(|cause| Error::io("write", &self.output, &cause))?;
-        if folder.starts_with(package.outermost_folder()) {
-            let message = "it would be inside the package; name a file in another folder";
-            return Err(Error::usage(message).in_file(&self.output));
-        }
-        Ok(folder)
-    }
 }
 
 /// An older file is replaced, so a slip must not be able to name an archive or a METS.
@@ -80,13 +67,4 @@ fn html_file(text: &str) -> Result<PathBuf, &'static str> {
     let name = text.to_ascii_lowercase();
     let is_html = name.ends_with(".html") || name.ends_with(".htm");
     is_html.then(|| text.into()).ok_or("expected a name that ends in .html")
-}
-
-fn write(html: &str, folder: &Path, path: &Path) -> io::Result<()> {
-    let mut file = tempfile::Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(folder)?;
-    file.write_all(html.as_bytes())?;
-    file.as_file().sync_all()?;
-    interrupt::check()?;
-    file.persist(path)?;
-    Ok(())
 }

@@ -10,9 +10,9 @@ use digiprov_core::signature::Trust;
 use digiprov_core::vocabularies::Outcome;
 use serde::Serialize;
 
-use super::{Context, Shown};
+use super::Context;
 use crate::status::Status;
-use crate::view::{self, Table, count};
+use crate::view::{self, Shown, Table, count};
 
 pub(crate) const EXAMPLES: &str = "\
 Examples:

@@ -8,11 +8,8 @@ use digiprov_core::plugin::{Finding, Severity};
 use digiprov_core::vocabularies::EventType;
 use serde::Serialize;
 
-use super::formats;
-use super::history::{Action, History, Record};
 use super::lineage::{Drawing, Lineage};
-use super::state::State;
-use super::subjects::{Place, Subjects};
+use crate::history::{Action, History, Record, State, Subjects, format_name};
 
 /// How many results about the resources of one book are told in full.
 const MAX_INNER_RESULTS: usize = 20;
@@ -88,14 +85,8 @@ pub(super) fn describe(
     for problem in verification.iter().flat_map(|found| &found.problems) {
         problems.entry(&problem.file).or_default().push(problem);
     }
-    let mut parts = vec![Vec::new(); package.files().len()];
-    for (number, subject) in subjects.iter() {
-        if let Place::Inside(container) = subject.place {
-            parts[container].push(number);
-        }
-    }
     let lineage = Lineage::of(subjects, history);
-    let files = package.files().iter().zip(parts).enumerate();
+    let files = package.files().iter().zip(subjects.parts(package)).enumerate();
     let described = files.map(|(number, (file, parts))| {
         let name = file.name();
         let problems = problems.get(name.as_str()).into_iter().flatten().copied();
@@ -116,7 +107,7 @@ pub(super) fn describe(
         results.sort_by_key(|result| Reverse(result.state));
         File {
             name,
-            format: formats::name(file.format.as_ref()),
+            format: format_name(file.format.as_ref()),
             puid: file.format.as_ref().and_then(|format| format.puid.clone()),
             size: file.size,
             state: cells.iter().flatten().copied().fold(fixity, State::max),
@@ -180,7 +171,7 @@ impl Resources {
     fn of(parts: &[usize], subjects: &Subjects<'_>) -> Option<Self> {
         let mut counts = BTreeMap::<_, usize>::new();
         for object in parts.iter().filter_map(|&part| subjects[part].object) {
-            *counts.entry(formats::name(object.format.as_ref())).or_default() += 1;
+            *counts.entry(format_name(object.format.as_ref())).or_default() += 1;
         }
         let mut formats = Vec::from_iter(counts);
         formats.sort_by_key(|&(_, count)| Reverse(count));

@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use digiprov_core::package::PackageFile;
-use digiprov_core::plugin::Format;
-use digiprov_core::vocabularies::formats;
 use serde::Serialize;
+
+use crate::history::format_name;
 
 #[derive(Default, Serialize)]
 pub(super) struct Share {
@@ -16,17 +16,11 @@ pub(super) struct Share {
     bytes: u64,
 }
 
-pub(super) fn name(format: Option<&Format>) -> String {
-    let Some(format) = format else { return "Not identified".to_owned() };
-    let known = format.puid.as_deref().and_then(formats::by_puid).map(|known| known.name);
-    format.name.as_deref().or(known).unwrap_or(&format.mime).to_owned()
-}
-
 /// The commonest first.
 pub(super) fn shares(files: &[PackageFile]) -> Vec<Share> {
     let mut shares = BTreeMap::<String, Share>::new();
     for file in files {
-        let share = shares.entry(name(file.format.as_ref())).or_default();
+        let share = shares.entry(format_name(file.format.as_ref())).or_default();
         share.puids.extend(file.format.iter().filter_map(|format| format.puid.clone()));
         share.files += 1;
         share.bytes = share.bytes.saturating_add(file.size.unwrap_or(0));

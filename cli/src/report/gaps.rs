@@ -4,8 +4,7 @@ use std::collections::HashSet;
 
 use digiprov_core::plugin::Finding;
 
-use super::history::History;
-use super::state::{Remark, State};
+use crate::history::{History, Remark, State};
 use crate::view::count;
 
 const NOT_RUN: &str = "NOT-RUN";

@@ -6,8 +6,8 @@ use digiprov_core::package::{Package, PackageFile, Seals, Verification};
 use digiprov_core::signature::Certificate;
 use serde::Serialize;
 
-use super::state::{Remark, State};
 use crate::command::verify::damage;
+use crate::history::{Remark, State};
 use crate::view::{count, some_of};
 
 #[derive(Serialize)]

@@ -5,9 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use digiprov_core::vocabularies::RelationshipSubType::{HasSource, IsSourceOf};
 use serde::Serialize;
 
-use super::formats;
-use super::history::{History, Record};
-use super::subjects::{Place, Subjects};
+use crate::history::{History, Place, Record, Subjects, format_name};
 use crate::view::count;
 
 /// It also ends the walk through records in which a file descends from itself.
@@ -91,7 +89,7 @@ impl<'a> Lineage<'a> {
         let (subject, column, row) = (&self.subjects[number], node.column, node.row);
         let caption = match subject.place {
             Place::Absent => "not in this package".to_owned(),
-            _ => formats::name(subject.object.and_then(|object| object.format.as_ref())),
+            _ => format_name(subject.object.and_then(|object| object.format.as_ref())),
         };
         let (name, is_current) = (subject.name.clone(), number == current);
         drawing.add(Node { name, caption, is_current, ..node });

@@ -3,12 +3,8 @@
 mod files;
 mod formats;
 mod gaps;
-mod history;
-mod html;
 mod integrity;
 mod lineage;
-mod state;
-mod subjects;
 mod thumbnail;
 mod timeline;
 mod verdict;
@@ -19,9 +15,19 @@ use digiprov_core::premis::Rights;
 use digiprov_core::{Result, VERSION};
 use serde::Serialize;
 
-use crate::view::some_of;
-use history::History;
-use subjects::Subjects;
+use crate::history::{History, Subjects};
+use crate::view::{Design, some_of};
+
+const DESIGN: Design = Design {
+    templates: &[
+        ("page.html", include_str!("page/page.html")),
+        ("verdict.html", include_str!("page/verdict.html")),
+        ("table.html", include_str!("page/table.html")),
+        ("details.html", include_str!("page/details.html")),
+        ("context.html", include_str!("page/context.html")),
+    ],
+    script: include_str!("page/filter.js"),
+};
 
 /// All that a report says. Its text is raw, and is escaped as it is set.
 #[derive(Serialize)]
@@ -85,6 +91,10 @@ impl<'a> Page<'a> {
             integrity,
             files,
         })
+    }
+
+    pub(crate) fn to_html(&self) -> Result<String> {
+        DESIGN.set(self)
     }
 
     pub(crate) fn headline(&self) -> &str {

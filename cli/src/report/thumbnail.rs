@@ -13,7 +13,7 @@ use image::codecs::jpeg::JpegEncoder;
 use image::{DynamicImage, ImageDecoder, ImageReader, Limits, Rgb, RgbImage};
 use serde::Serialize;
 
-use super::subjects::is_page_image;
+use crate::history::is_page_image;
 
 const SIDE: u32 = 200;
 const QUALITY: u8 = 75;

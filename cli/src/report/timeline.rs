@@ -6,8 +6,7 @@ use digiprov_core::package::Package;
 use digiprov_core::premis::Agent;
 use serde::Serialize;
 
-use super::history::{History, Record};
-use super::state::State;
+use crate::history::{History, Record, State};
 
 #[derive(Serialize)]
 pub(super) struct Day {

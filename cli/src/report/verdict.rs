@@ -7,10 +7,8 @@ use serde::Serialize;
 
 use super::files::File;
 use super::gaps;
-use super::history::History;
 use super::integrity::Integrity;
-use super::state::{Remark, State};
-use super::subjects::{Place, Subjects};
+use crate::history::{History, Place, Remark, State, Subjects};
 use crate::view::count;
 
 #[derive(Serialize)]

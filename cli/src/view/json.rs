@@ -4,7 +4,7 @@ use super::write_out;
 
 /// Prints a value as one JSON document.
 pub(crate) fn json(value: &impl Serialize) {
-    write_out(|out| writeln!(out, "{}", spell(value)?));
+    write_out(|out| writeln!(out, "{}", json_text(value)?));
 }
 
 /// Prints `{"version": 1, "NAME": [...]}` an entry at a time, each on its own line.
@@ -19,7 +19,7 @@ impl JsonList {
     }
 
     pub(crate) fn push(&mut self, entry: &impl Serialize) {
-        write_out(|out| write!(out, "{}\n{}", std::mem::replace(&mut self.separator, ","), spell(entry)?));
+        write_out(|out| write!(out, "{}\n{}", std::mem::replace(&mut self.separator, ","), json_text(entry)?));
     }
 }
 
@@ -30,7 +30,7 @@ impl Drop for JsonList {
 }
 
 /// JSON may carry as they are some characters that a terminal acts on.
-fn spell(value: &impl Serialize) -> serde_json::Result<String> {
+pub(crate) fn json_text(value: &impl Serialize) -> serde_json::Result<String> {
     let text = serde_json::to_string(value)?;
     let acts = |c: char| matches!(c, '\u{7f}'..='\u{9f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     if !text.contains(acts) {

@@ -1,11 +1,16 @@
 //! What reaches the terminal. All text from files, records and tools is escaped on the way.
 
+pub(crate) mod csv;
+mod file;
+mod html;
 mod json;
 mod preview;
 mod progress;
+mod results;
 mod summary;
 mod table;
 
+use std::borrow::Borrow;
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
@@ -14,8 +19,11 @@ use std::sync::OnceLock;
 use anstyle::{AnsiColor, Style};
 use digiprov_core::vocabularies::Outcome;
 use digiprov_core::{Error, text};
-pub(crate) use json::{JsonList, json};
+pub(crate) use file::ReportFile;
+pub(crate) use html::Design;
+pub(crate) use json::{JsonList, json, json_text};
 pub(crate) use progress::{clear_progress, progress};
+pub(crate) use results::{Results, Shown};
 pub(crate) use table::Table;
 
 use crate::status::Status;
@@ -37,6 +45,21 @@ pub(crate) fn write_out(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) {
         && output_was_lost()
     {
         note(&format!("cannot write the output: {error}"));
+    }
+}
+
+/// Standard output, for a long text. It takes everything, so that the work goes on if the reader has gone.
+pub(crate) struct Stdout;
+
+impl Write for Stdout {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        write_out(|out| out.write_all(bytes));
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        write_out(|out| out.flush());
+        Ok(())
     }
 }
 
@@ -97,8 +120,12 @@ pub(crate) fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
+pub(crate) fn bytes(size: u64) -> String {
+    indicatif::DecimalBytes(size).to_string()
+}
+
 /// The first few names, and how many more there are.
-pub(crate) fn some_of(names: &[String]) -> String {
+pub(crate) fn some_of(names: &[impl Borrow<str>]) -> String {
     match names.split_at_checked(3) {
         Some((first, rest)) if !rest.is_empty() => {
             format!("{} and {} more", first.join(", "), rest.len())

@@ -25,8 +25,11 @@ impl Progress for Bar {
             return;
         }
         let bar = BAR.get_or_init(ProgressBar::no_length);
-        let template =
-            if files == 0 { "{spinner} {msg}" } else { "{spinner} {msg:14} [{bar:30}] {pos}/{len} {elapsed}" };
+        let template = if files == 0 {
+            "{spinner} {msg} {elapsed}"
+        } else {
+            "{spinner} {msg:14} [{bar:30}] {pos}/{len} {elapsed}"
+        };
         bar.set_style(
             ProgressStyle::with_template(template)
                 .unwrap_or_else(|_| ProgressStyle::default_bar())

@@ -5,10 +5,9 @@ use std::path::Path;
 use digiprov_core::plugin::Severity;
 use digiprov_core::text;
 use digiprov_core::vocabularies::Outcome;
-use digiprov_core::workflow::{Remark, Report};
+use digiprov_core::workflow::{Remark, Report, Revision, Ruling};
 
-use super::{Table, count, heading, line, some_of};
-use crate::command::Shown;
+use super::{Shown, Table, count, heading, line, some_of, word_for};
 
 /// How many files of one outcome are listed. The history has them all.
 const LISTED: usize = 20;
@@ -25,15 +24,18 @@ impl Shown for Report {
         }
         // Without a commit there is no history to look the others up in.
         let limit = if self.seal.is_some() { LISTED } else { usize::MAX };
-        remarks(self, "Failed", Outcome::Failure, limit);
-        remarks(self, "No verdict", Outcome::Unknown, LISTED);
+        revisions(&self.changed);
+        remarks(&self.attention, "Failed", Outcome::Failure, limit);
+        remarks(&self.standing, "Failed before, and not repeated", Outcome::Failure, LISTED);
+        remarks(&self.attention, "No verdict", Outcome::Unknown, LISTED);
         if !self.not_run.is_empty() {
             heading("Not run");
             self.not_run
                 .iter()
                 .for_each(|gap| line(&format!("  {} ({}): {}", gap.step, count(gap.files, "file"), gap.reason)));
         }
-        remarks(self, "Warnings", Outcome::Warning, LISTED);
+        remarks(&self.attention, "Warnings", Outcome::Warning, LISTED);
+        remarks(&self.standing, "Warnings from before", Outcome::Warning, LISTED);
         if !(self.not_applicable.is_empty() && self.not_validated.is_empty()) {
             heading("Not checked");
             for Remark { file, step, result, .. } in self.not_applicable.iter().take(LISTED) {
@@ -45,13 +47,31 @@ impl Shown for Report {
             }
         }
         self.intentions.iter().for_each(|intentions| super::preview::show(intentions));
+        if self.omitted > 0 {
+            line(&format!("These lists lack {} more; see `digiprov log`", self.omitted));
+        }
         tallies(self);
         super::verdict(package, Report::outcome(self), &conclusion(self));
     }
 }
 
-fn remarks(report: &Report, title: &str, outcome: Outcome, limit: usize) {
-    let remarks: Vec<_> = report.attention.iter().filter(|remark| remark.outcome == Some(outcome)).collect();
+fn revisions(changed: &[Revision]) {
+    if !changed.is_empty() {
+        heading("Changed verdicts");
+    }
+    let said = |Ruling { outcome, result, agent, time, .. }: &Ruling| {
+        let (day, colon) = (time.get(..10).unwrap_or(time), if result.is_empty() { "" } else { ": " });
+        format!("{}{colon}{result} ({agent}, {day})", word_for(*outcome))
+    };
+    for Revision { file, step, before, now, .. } in changed {
+        line(&format!("  {file}: {step}"));
+        line(&format!("      was {}", said(before)));
+        line(&format!("      now {}", said(now)));
+    }
+}
+
+fn remarks(all: &[Remark], title: &str, outcome: Outcome, limit: usize) {
+    let remarks: Vec<_> = all.iter().filter(|remark| remark.outcome == Some(outcome)).collect();
     if remarks.is_empty() {
         return;
     }
@@ -89,12 +109,18 @@ fn tallies(report: &Report) {
 }
 
 fn conclusion(report: &Report) -> String {
-    let files = count(report.files, "file");
+    let mut files = count(report.files, "file");
+    if report.current > 0 {
+        files = format!("{files}; {} still current", count(report.current, "result"));
+    }
     match (&report.seal, report.rejected) {
+        _ if report.recalled.is_some() => format!("{files}; an earlier attempt had already recorded and sealed it"),
         (_, rejected) if report.intentions.is_some() => format!(
             "{files}; {}a dry run, so nothing was changed",
             if rejected { "it would be rejected; " } else { "" }
         ),
+        (None, true) if report.current > 0 => format!("{files}; an earlier failure stands, and no later step was run"),
+        (None, false) if report.current > 0 => format!("{files}; nothing was repeated or recorded"),
         (None, true) => "rejected; no package was made".to_owned(),
         (Some(_), true) => format!("{files}; the failure is on record, and no later step was run"),
         (Some(_), false) => format!("{files}; recorded and sealed"),

@@ -1,16 +1,19 @@
 //! The events, read once, and which of them is each tool's last word on each subject.
 
+mod state;
+mod subjects;
+
 use std::collections::{BTreeMap, HashMap};
 
-use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime};
+use chrono::{DateTime, NaiveDateTime, Utc};
 use digiprov_core::package::Package;
 use digiprov_core::plugin::{Fields, Finding};
 use digiprov_core::premis::{Agent, Event, Identifier, Link};
 use digiprov_core::vocabularies::{EventType, ObjectRole};
 use digiprov_core::{Result, text};
 
-use super::state::State;
-use super::subjects::Subjects;
+pub(crate) use self::state::{Remark, State};
+pub(crate) use self::subjects::{Place, Subjects, format_name, is_page_image};
 
 /// Events that are of no worth without an outcome.
 const CHECKS: [EventType; 4] =
@@ -19,19 +22,19 @@ const MAX_NOTE: usize = 400;
 
 /// What one tool does, in whichever version.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Action {
-    pub(super) kind: String,
-    pub(super) tool: String,
+pub(crate) struct Action {
+    pub(crate) kind: String,
+    pub(crate) tool: String,
     /// Two steps may run one tool with other options, and neither overrules the other.
-    pub(super) step: Option<String>,
+    pub(crate) step: Option<String>,
 }
 
 impl Action {
-    pub(super) fn is(&self, kind: EventType) -> bool {
+    pub(crate) fn is(&self, kind: EventType) -> bool {
         self.kind.parse() == Ok(kind)
     }
 
-    pub(super) fn label(&self) -> &str {
+    pub(crate) fn label(&self) -> &str {
         match &self.step {
             _ if self.is(EventType::MessageDigestCalculation) => "checksum",
             Some(step) => step,
@@ -40,40 +43,43 @@ impl Action {
     }
 }
 
-/// What the report keeps of an event.
-pub(super) struct Record {
-    pub(super) action: usize,
+/// What is kept of an event.
+pub(crate) struct Record {
+    pub(crate) action: usize,
     /// In UTC, if it can be read.
-    pub(super) time: Option<NaiveDateTime>,
-    pub(super) stated_time: String,
-    pub(super) state: State,
+    pub(crate) time: Option<NaiveDateTime>,
+    pub(crate) stated_time: String,
+    pub(crate) state: State,
     /// The tool with its version, or else the first agent.
-    pub(super) by: String,
+    pub(crate) by: String,
+    /// That of the tool, and of its signatures. Each is empty if it is not stated.
+    pub(crate) version: String,
+    pub(crate) signatures: String,
     /// Its result, or its notes in prose.
-    pub(super) summary: String,
-    pub(super) findings: Vec<Finding>,
-    pub(super) omitted: usize,
-    pub(super) agents: Vec<Identifier>,
+    pub(crate) summary: String,
+    pub(crate) findings: Vec<Finding>,
+    pub(crate) omitted: usize,
+    pub(crate) agents: Vec<Identifier>,
     /// What it judged. With none, it is about the package.
-    pub(super) subjects: Vec<usize>,
+    pub(crate) subjects: Vec<usize>,
     /// What it made of them.
-    pub(super) made: Vec<usize>,
-    pub(super) is_seal: bool,
+    pub(crate) made: Vec<usize>,
+    pub(crate) is_seal: bool,
     /// Whether it is known what it is about.
-    is_placed: bool,
+    pub(crate) is_placed: bool,
 }
 
-pub(super) struct History {
+pub(crate) struct History {
     /// In order of time.
-    pub(super) records: Vec<Record>,
+    pub(crate) records: Vec<Record>,
     /// In order of first use.
-    pub(super) actions: Vec<Action>,
+    pub(crate) actions: Vec<Action>,
     /// For a subject, or for the package, the number of the record that holds for each action.
     latest: HashMap<Option<usize>, BTreeMap<usize, usize>>,
 }
 
 impl History {
-    pub(super) fn read(package: &Package, subjects: &Subjects<'_>) -> Result<Self> {
+    pub(crate) fn read(package: &Package, subjects: &Subjects<'_>) -> Result<Self> {
         let mut read = Vec::new();
         package.for_each_event_with_files(|event, files| read.push(Record::read(event, files, package, subjects)))?;
         read.sort_by_key(|(_, record)| record.time);
@@ -107,12 +113,12 @@ impl History {
     }
 
     /// Each action's last word on a subject, or with `None` on the package.
-    pub(super) fn latest(&self, subject: Option<usize>) -> impl Iterator<Item = &Record> {
+    pub(crate) fn latest(&self, subject: Option<usize>) -> impl Iterator<Item = &Record> {
         let numbers = self.latest.get(&subject).into_iter().flat_map(BTreeMap::values);
         numbers.map(|&number| &self.records[number])
     }
 
-    pub(super) fn action(&self, record: &Record) -> &Action {
+    pub(crate) fn action(&self, record: &Record) -> &Action {
         &self.actions[record.action]
     }
 }
@@ -126,6 +132,15 @@ impl Record {
             Some(name) => (name, format!("{name} {}", detail.get("version").unwrap_or_default())),
             None => (agent.map_or("", |a| &a.name), agent.map(Agent::label).unwrap_or_default()),
         };
+        let version = detail
+            .get("version")
+            .or(agent.and_then(|agent| agent.version.as_deref()).filter(|_| detail.get("program").is_none()));
+        // Archivematica states them in the event, and digiprov in the agent.
+        let noted = agent
+            .iter()
+            .flat_map(|agent| &agent.notes)
+            .find_map(|note| Some(Fields::parse(note)?.get("signatures")?.to_owned()));
+        let signatures = detail.get("virusDefinitions").map(|stated| stated.trim().to_owned()).or(noted);
         let kind = event.kind.parse::<EventType>().ok();
         // Any step may find a file changed, and the fixity step is the one to clear it.
         let is_fixity = kind == Some(EventType::FixityCheck);
@@ -142,9 +157,11 @@ impl Record {
         let is_placed = !subjects.is_empty() || event.objects.iter().any(names_package);
         let record = Self {
             action: 0,
-            time: parse_time(&event.time),
+            time: event.instant().map(|instant| DateTime::<Utc>::from(instant).naive_utc()),
             state: if is_silent { State::Recorded } else { event.outcome().into() },
             by: by.trim().to_owned(),
+            version: version.unwrap_or_default().to_owned(),
+            signatures: signatures.unwrap_or_default(),
             summary: summary(&event),
             findings: event.findings(),
             omitted: event.result().get("findings-omitted").and_then(|n| n.parse().ok()).unwrap_or(0),
@@ -169,7 +186,7 @@ impl Record {
     }
 
     /// Its weightiest finding, or else whatever it says.
-    pub(super) fn reason(&self) -> &str {
+    pub(crate) fn reason(&self) -> &str {
         self.findings.first().map_or(&self.summary, |finding| &finding.message)
     }
 }
@@ -182,12 +199,4 @@ fn summary(event: &Event) -> String {
     let notes = event.notes.iter().filter(|_| !is_ours).flat_map(|note| note.split_whitespace());
     let notes = notes.take(MAX_NOTE).collect::<Vec<_>>().join(" ");
     text::shorten(if notes.is_empty() { &event.stated_outcome } else { &notes }, MAX_NOTE).into()
-}
-
-/// A time without a zone is taken for UTC.
-fn parse_time(text: &str) -> Option<NaiveDateTime> {
-    let zoned = DateTime::parse_from_rfc3339(text).ok().map(|time| time.naive_utc());
-    zoned
-        .or_else(|| text.replacen(' ', "T", 1).parse().ok())
-        .or_else(|| text.parse::<NaiveDate>().ok().map(|day| day.and_time(NaiveTime::MIN)))
 }

@@ -4,7 +4,7 @@ use serde::Serialize;
 /// How something stands, from best to worst.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum State {
+pub(crate) enum State {
     /// It was done, and no outcome is stated or needed.
     Recorded,
     Passed,
@@ -15,7 +15,7 @@ pub(super) enum State {
 }
 
 impl State {
-    pub(super) fn needs_attention(self) -> bool {
+    pub(crate) fn needs_attention(self) -> bool {
         self >= Self::Warning
     }
 }
@@ -33,14 +33,14 @@ impl From<Outcome> for State {
 
 /// A state, and what it is the state of.
 #[derive(Serialize)]
-pub(super) struct Remark {
-    pub(super) state: State,
-    pub(super) about: String,
-    pub(super) text: String,
+pub(crate) struct Remark {
+    pub(crate) state: State,
+    pub(crate) about: String,
+    pub(crate) text: String,
 }
 
 impl Remark {
-    pub(super) fn new(state: State, about: impl Into<String>, text: impl Into<String>) -> Self {
+    pub(crate) fn new(state: State, about: impl Into<String>, text: impl Into<String>) -> Self {
         Self { state, about: about.into(), text: text.into() }
     }
 }

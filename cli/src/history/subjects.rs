@@ -4,17 +4,18 @@ use std::collections::HashMap;
 use std::ops::Index;
 
 use digiprov_core::package::{Package, PackageFile};
+use digiprov_core::plugin::Format;
 use digiprov_core::premis::{Category, Identifier, Object};
-use digiprov_core::vocabularies::RelationshipSubType;
+use digiprov_core::vocabularies::{RelationshipSubType, formats};
 
-pub(super) struct Subject<'a> {
-    pub(super) name: String,
-    pub(super) object: Option<&'a Object>,
-    pub(super) place: Place,
+pub(crate) struct Subject<'a> {
+    pub(crate) name: String,
+    pub(crate) object: Option<&'a Object>,
+    pub(crate) place: Place,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Place {
+pub(crate) enum Place {
     File,
     PageImage,
     /// A resource inside this file.
@@ -23,17 +24,23 @@ pub(super) enum Place {
     Absent,
 }
 
-pub(super) struct Subjects<'a> {
+pub(crate) struct Subjects<'a> {
     all: Vec<Subject<'a>>,
     numbers: HashMap<&'a str, usize>,
 }
 
-pub(super) fn is_page_image(file: &PackageFile) -> bool {
+pub(crate) fn is_page_image(file: &PackageFile) -> bool {
     file.usage.as_deref() == Some("page-image")
 }
 
+pub(crate) fn format_name(format: Option<&Format>) -> String {
+    let Some(format) = format else { return "Not identified".to_owned() };
+    let known = format.puid.as_deref().and_then(formats::by_puid).map(|known| known.name);
+    format.name.as_deref().or(known).unwrap_or(&format.mime).to_owned()
+}
+
 impl<'a> Subjects<'a> {
-    pub(super) fn of(package: &'a Package) -> Self {
+    pub(crate) fn of(package: &'a Package) -> Self {
         let mut subjects = Self { all: Vec::new(), numbers: HashMap::new() };
         for file in package.files() {
             let object = file.object.as_ref().and_then(|identifier| package.object(identifier));
@@ -65,11 +72,22 @@ impl<'a> Subjects<'a> {
         self.all.push(subject);
     }
 
-    pub(super) fn find(&self, identifier: &Identifier) -> Option<usize> {
+    pub(crate) fn find(&self, identifier: &Identifier) -> Option<usize> {
         self.numbers.get(identifier.value.as_str()).copied()
     }
 
-    pub(super) fn iter(&self) -> impl ExactSizeIterator<Item = (usize, &Subject<'a>)> {
+    /// For each of the package's files, the numbers of the resources inside it.
+    pub(crate) fn parts(&self, package: &Package) -> Vec<Vec<usize>> {
+        let mut parts = vec![Vec::new(); package.files().len()];
+        for (number, subject) in self.iter() {
+            if let Place::Inside(container) = subject.place {
+                parts[container].push(number);
+            }
+        }
+        parts
+    }
+
+    pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = (usize, &Subject<'a>)> {
         self.all.iter().enumerate()
     }
 }

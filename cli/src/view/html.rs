@@ -1,49 +1,47 @@
-//! Setting the page. Every value goes through [`as_text`].
+//! Setting a page that stands alone. Every value goes through [`as_text`].
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use digiprov_core::{Error, Result, text};
 use minijinja::syntax::SyntaxConfig;
 use minijinja::value::Serde;
 use minijinja::{Environment, Output, State, Value};
+use serde::Serialize;
 use sha2::{Digest, Sha256};
 
-use super::Page;
+const STYLE: &str = include_str!("style.css");
+const MARKS: (&str, &str) = ("marks.html", include_str!("marks.html"));
 
-const STYLE: &str = include_str!("page/style.css");
-const SCRIPT: &str = include_str!("page/filter.js");
-const TEMPLATES: [(&str, &str); 6] = [
-    ("page.html", include_str!("page/page.html")),
-    ("marks.html", include_str!("page/marks.html")),
-    ("verdict.html", include_str!("page/verdict.html")),
-    ("table.html", include_str!("page/table.html")),
-    ("details.html", include_str!("page/details.html")),
-    ("context.html", include_str!("page/context.html")),
-];
+/// The templates of a page, by name, and the one script that it may run.
+pub(crate) struct Design {
+    /// The first is the page, and includes the others.
+    pub(crate) templates: &'static [(&'static str, &'static str)],
+    pub(crate) script: &'static str,
+}
 
-impl Page<'_> {
-    pub(crate) fn to_html(&self) -> Result<String> {
-        self.render().map_err(|cause| Error::usage(format!("cannot set the report: {cause}")))
+impl Design {
+    pub(crate) fn set(&self, values: &impl Serialize) -> Result<String> {
+        self.render(values).map_err(|cause| Error::usage(format!("cannot set the page: {cause}")))
     }
 
-    fn render(&self) -> Result<String, minijinja::Error> {
+    fn render(&self, values: &impl Serialize) -> Result<String, minijinja::Error> {
         let mut environment = Environment::new();
         environment.set_syntax(SyntaxConfig::builder().trim_blocks(true).lstrip_blocks(true).build()?);
         environment.set_formatter(as_text);
-        environment.add_filter("bytes", bytes);
-        environment.add_filter("counted", crate::view::count);
-        for (name, source) in TEMPLATES {
+        environment.add_filter("bytes", super::bytes);
+        environment.add_filter("counted", super::count);
+        for &(name, source) in self.templates.iter().chain([&MARKS]) {
             environment.add_template(name, source)?;
         }
         let policy = format!(
             "default-src 'none'; img-src data:; style-src {}; script-src {}; base-uri 'none'; \
              form-action 'none'",
             digest(STYLE),
-            digest(SCRIPT)
+            digest(self.script)
         );
-        for (name, own) in [("policy", &*policy), ("style", STYLE), ("script", SCRIPT)] {
+        for (name, own) in [("policy", &*policy), ("style", STYLE), ("script", self.script)] {
             environment.add_global(name, Value::from_safe_string(own.to_owned()));
         }
-        environment.get_template("page.html")?.render(Serde(self))
+        environment.get_template(self.templates[0].0)?.render(Serde(values))
     }
 }
 
@@ -58,8 +56,4 @@ fn as_text(out: &mut Output, state: &mut State, value: &Value) -> Result<(), min
 
 fn digest(source: &str) -> String {
     format!("'sha256-{}'", BASE64_STANDARD.encode(Sha256::digest(source)))
-}
-
-fn bytes(size: u64) -> String {
-    indicatif::DecimalBytes(size).to_string()
 }

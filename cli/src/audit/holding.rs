@@ -1,0 +1,88 @@
+//! What an audit keeps of one package.
+
+use std::ffi::OsString;
+use std::path::Path;
+
+use digiprov_core::plugin::Format;
+use digiprov_core::vocabularies::Outcome;
+use serde::{Deserialize, Serialize};
+
+use super::question::{Finding, Question};
+use super::tools::{Tools, Use};
+use crate::{history, view};
+
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Holding {
+    pub(super) path: OsString,
+    pub(super) identifier: Option<String>,
+    pub(super) title: Option<String>,
+    pub(super) seals: usize,
+    /// Those about no one file.
+    pub(super) findings: Vec<Finding>,
+    pub(super) files: Vec<HeldFile>,
+    /// Each once. Files refer to these by number.
+    pub(super) formats: Vec<HeldFormat>,
+    pub(super) tools: Vec<Use>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct HeldFile {
+    pub(super) name: String,
+    pub(super) bytes: Option<u64>,
+    pub(super) format: usize,
+    /// The format of each resource inside it.
+    pub(super) inside: Vec<usize>,
+    /// The day on which it was last read against a checksum, or for one.
+    pub(super) fixity: Option<String>,
+    /// The tools whose word on it, or on what is inside it, still holds.
+    pub(super) tools: Vec<usize>,
+    pub(super) findings: Vec<Finding>,
+}
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(super) struct HeldFormat {
+    pub(super) name: String,
+    pub(super) version: Option<String>,
+    pub(super) puid: Option<String>,
+    pub(super) mime: Option<String>,
+}
+
+impl HeldFormat {
+    pub(super) fn of(format: Option<&Format>) -> Self {
+        Self {
+            name: history::format_name(format),
+            version: format.and_then(|format| format.version.clone()),
+            puid: format.and_then(|format| format.puid.clone()),
+            mime: format.map(|format| format.mime.clone()),
+        }
+    }
+}
+
+impl Holding {
+    pub(super) fn name(&self) -> String {
+        view::path_text(Path::new(&self.path))
+    }
+
+    /// Each with its file's name, if it is about one.
+    pub(super) fn all_findings(&self) -> impl Iterator<Item = (Option<&str>, &Finding)> {
+        let of_files = self.files.iter().flat_map(|file| file.findings.iter().map(|it| (Some(&*file.name), it)));
+        self.findings.iter().map(|finding| (None, finding)).chain(of_files)
+    }
+
+    pub(super) fn outcome(&self) -> Outcome {
+        Outcome::worst(self.all_findings().map(|(_, finding)| finding.outcome))
+    }
+
+    pub(super) fn bytes(&self) -> u64 {
+        self.files.iter().filter_map(|file| file.bytes).fold(0, u64::saturating_add)
+    }
+
+    /// Adds what can be told only once all packages are read: which tools have been superseded.
+    pub(super) fn judge_tools(&mut self, tools: &Tools) {
+        let faults: Vec<_> = self.tools.iter().map(|used| tools.outdates(&used.edition)).collect();
+        for file in &mut self.files {
+            let faults = file.tools.iter().filter_map(|&tool| faults[tool].as_ref());
+            file.findings.extend(faults.map(|fault| Question::Outdated.finds(fault)));
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! What a worker is told, and what it answers.
+//!
+//! An order is a command line for one package, with the folder and the configuration that it was
+//! given in. Flags keep their meaning in every release, so orders do too.
+
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::path::{Path, PathBuf};
+
+use clap::parser::ValueSource;
+use clap::{Arg, Args, Command, CommandFactory, Parser};
+use digiprov_core::workflow::Report;
+use digiprov_core::{Error, Result, TomlFile};
+use percent_encoding::{CONTROLS, percent_decode_str, percent_encode};
+use serde::{Deserialize, Serialize};
+
+use super::{Remote, Unit};
+use crate::args::Arguments;
+use crate::config::Config;
+
+/// Options that are about the machine that gives the command, or that differ from package to package.
+const NOT_PASSED_ON: [&str; 5] = ["config", "jobs", "json", "output", "each"];
+
+/// Bytes as JSON can carry them, and people still read: percent-encoded.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(transparent)]
+struct Word(String);
+
+impl Word {
+    fn of(text: impl AsRef<OsStr>) -> Self {
+        const ENCODED: &percent_encoding::AsciiSet = &CONTROLS.add(b'%');
+        Self(percent_encode(text.as_ref().as_bytes(), ENCODED).to_string())
+    }
+
+    /// `--name=value`, which holds even if the value starts with a hyphen.
+    fn option(name: &str, value: impl AsRef<OsStr>) -> Self {
+        Self(format!("--{name}={}", Self::of(value).0))
+    }
+
+    fn text(&self) -> OsString {
+        OsString::from_vec(percent_decode_str(&self.0).collect())
+    }
+}
+
+/// A worker that does not know a field refuses the order, and does not do something else.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Order {
+    version: u32,
+    folder: Word,
+    /// Its path and its content.
+    configuration: Option<(Word, Word)>,
+    command: Vec<Word>,
+}
+
+/// Bad content is an answer like any other.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Answer {
+    Report(Box<Report>),
+    /// Why the package cannot be read.
+    Fault(String),
+}
+
+impl Order {
+    /// What all the packages of this process's command share.
+    pub(super) fn shared(config: &Config) -> Result<Self> {
+        let mut definition = Arguments::command();
+        definition.build();
+        let matches = definition.clone().get_matches();
+        let unknown = || Error::usage("there is no command to pass on");
+        let (name, given) = matches.subcommand().ok_or_else(unknown)?;
+        let remote = Remote::augment_args(Command::new(""));
+        let is_passed_on = |option: &&Arg| {
+            let id = option.get_id();
+            !NOT_PASSED_ON.contains(&id.as_str())
+                && remote.get_arguments().all(|own| own.get_id() != id)
+                && given.try_contains_id(id.as_str()).is_ok()
+                && given.value_source(id.as_str()) == Some(ValueSource::CommandLine)
+        };
+        let mut command = vec![Word::of(name)];
+        for option in definition.find_subcommand(name).ok_or_else(unknown)?.get_arguments().filter(is_passed_on) {
+            let values = given.get_raw(option.get_id().as_str()).into_iter().flatten();
+            match option.get_long() {
+                Some(long) if option.get_action().takes_values() => {
+                    command.extend(values.map(|value| Word::option(long, value)))
+                }
+                long => command.extend(long.map(|long| Word(format!("--{long}")))),
+            }
+        }
+        let folder = std::env::current_dir().map_err(|cause| Error::io("find", Path::new("."), &cause))?;
+        let configuration =
+            config.file().map(|file| (Word::of(file.path()), Word::of(OsStr::from_bytes(file.bytes()))));
+        Ok(Self { version: 1, folder: Word::of(folder), configuration, command })
+    }
+
+    /// The order for one package.
+    pub(super) fn about(&self, unit: &Unit<'_>) -> Self {
+        let mut order = self.clone();
+        match unit.sources {
+            [] => order.command.extend([Word::of("--"), Word::of(unit.package)]),
+            sources => {
+                order.command.extend([Word::option("output", unit.package), Word::of("--")]);
+                order.command.extend(sources.iter().map(Word::of));
+            }
+        }
+        order
+    }
+
+    pub(super) fn read(value: &serde_json::Value) -> Result<Self> {
+        let order = Self::deserialize(value).ok().filter(|order| order.version == 1);
+        order.ok_or_else(|| Error::usage("the worker cannot read the order; upgrade the workers first"))
+    }
+
+    pub(super) fn folder(&self) -> PathBuf {
+        self.folder.text().into()
+    }
+
+    pub(super) fn config(&self) -> Result<Config> {
+        let Some((path, content)) = &self.configuration else { return Ok(Config::default()) };
+        Config::parse(TomlFile::from_bytes(Path::new(&path.text()), content.text().into_vec())?)
+    }
+
+    pub(super) fn arguments(&self) -> Result<Arguments> {
+        Arguments::try_parse_from(["digiprov".into()].into_iter().chain(self.command.iter().map(Word::text))).map_err(
+            |fault| {
+                let fault = fault.to_string();
+                Error::usage(format!(
+                    "the worker cannot follow the command: {}",
+                    fault.lines().next().unwrap_or_default()
+                ))
+            },
+        )
+    }
+}

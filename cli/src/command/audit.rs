@@ -1,0 +1,119 @@
+//! `audit`.
+
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use chrono::{NaiveDateTime, TimeDelta, Utc};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueEnum};
+use digiprov_core::plugin::{Definition, StartError};
+use digiprov_core::vocabularies::Outcome;
+use digiprov_core::{Error, Result, workflow};
+
+use super::Context;
+use crate::args::{self, Steps};
+use crate::audit::{self, Form, Question};
+use crate::status::Status;
+use crate::view::{self, ReportFile};
+
+pub(crate) const EXAMPLES: &str = "\
+Examples:
+  digiprov audit store
+  digiprov audit store -o audit.html --older-than 6months
+  digiprov audit store --list overdue | digiprov run - --step fixity
+
+It reads records, not files. The exit status is 1 if anything failed, is missing or has a broken seal,
+and 3 if anything has no verdict or could not be read. What is only due is a warning.";
+
+#[derive(Args)]
+pub(crate) struct Audit {
+    /// Where the packages are, at any depth: folders, bags, zip and tar files, and OCFL objects
+    #[arg(required = true, value_name = "FOLDER")]
+    folders: Vec<PathBuf>,
+    /// The age at which a fixity check is overdue, such as 90d or 6months
+    #[arg(long, value_name = "AGE", default_value = "1y", value_parser = args::duration)]
+    older_than: Duration,
+    /// Print CSV: a row for each package and each file, and a column for each question
+    #[arg(long, group = "form")]
+    csv: bool,
+    /// Print one HTML page
+    #[arg(long, group = "form")]
+    html: bool,
+    /// Print only the paths of the packages that fail these questions, or of all
+    #[arg(long, group = "form", value_name = "QUESTION", value_delimiter = ',', value_parser = question())]
+    list: Vec<Option<Question>>,
+    /// End each of those paths with a NUL, not a line break
+    #[arg(long, short = '0', requires = "list")]
+    null: bool,
+    /// Write to this file, in the form that its name ends in: .html, .csv or .json
+    #[arg(long, short, value_name = "FILE", conflicts_with = "list")]
+    output: Option<PathBuf>,
+    /// An option that decides which tool or signatures count as installed (repeats)
+    #[arg(long, value_name = "STEP.KEY=VALUE")]
+    set: Vec<String>,
+}
+
+/// `None` for `all`.
+fn question() -> impl TypedValueParser<Value = Option<Question>> {
+    let names = Question::value_variants().iter().filter_map(ValueEnum::to_possible_value);
+    PossibleValuesParser::new(names.chain(["all".into()])).map(|name| Question::from_str(&name, false).ok())
+}
+
+impl Audit {
+    pub(crate) fn run(&self, context: &Context) -> Result<Status> {
+        let (form, file) = (self.form(context.global.json)?, self.output.as_deref().map(ReportFile::at).transpose()?);
+        let plugins = context.registry()?;
+        let plan = context.plan_with(&plugins, None, &Steps { set: self.set.clone(), ..Steps::default() }, |_| ())?;
+        let (standing, age) = (context.config.options(&plugins)?, TimeDelta::from_std(self.older_than).ok());
+        let due = age.and_then(|age| Utc::now().naive_utc().checked_sub_signed(age)).unwrap_or(NaiveDateTime::MIN);
+
+        let mut audit =
+            audit::Audit::of(&self.folders, due, |package| file.iter().try_for_each(|it| it.ensure_outside(package)))?;
+        audit.compare_with(&plugins, |plugin: &Definition| {
+            let name = &plugin.description().name;
+            let options = plan.options_of(name).or(standing.get(name)).cloned().unwrap_or_default();
+            match workflow::probe(plugin, &options) {
+                Err(wrong @ StartError::Option { .. }) => {
+                    Err(Error::usage(format!("the step {name} cannot run: {wrong}")))
+                }
+                probed => Ok(probed.ok()),
+            }
+        })?;
+        view::clear_progress();
+
+        let mut outcome = Outcome::Unknown;
+        let mut write = |out: &mut dyn Write| audit.write(&form, out).map(|worst| outcome = worst);
+        match file.zip(self.output.as_deref()) {
+            Some((file, path)) => file.write(write).map(|()| view::verdict(path, outcome, "the audit is written"))?,
+            None => {
+                let mut out = BufWriter::new(view::Stdout);
+                let written: io::Result<()> = write(&mut out).and_then(|()| out.flush());
+                written.map_err(|cause| Error::io("write", Path::new("the audit"), &cause))?;
+            }
+        }
+        Ok(outcome.into())
+    }
+
+    fn form(&self, json: bool) -> Result<Form> {
+        let ending = self.output.as_ref().map(|path| path.extension().unwrap_or_default().to_ascii_lowercase());
+        let ends_in = |end: &str| ending.as_ref().is_some_and(|ending| ending == end);
+        let list =
+            Form::List { questions: self.list.iter().copied().collect(), end: if self.null { 0 } else { b'\n' } };
+        let forms = [
+            (json || ends_in("json"), Form::Json),
+            (self.csv || ends_in("csv"), Form::Csv),
+            (self.html || ends_in("html") || ends_in("htm"), Form::Html),
+            (!self.list.is_empty(), list),
+        ];
+        // An older file is replaced, so a slip must not be able to name an archive or a METS.
+        if ending.is_some() && !["json", "csv", "html", "htm"].into_iter().any(ends_in) {
+            return Err(Error::usage("-o: expected a name that ends in .html, .csv or .json"));
+        }
+        let mut asked = forms.into_iter().filter_map(|(is_asked, form)| is_asked.then_some(form));
+        match (asked.next(), asked.next()) {
+            (form, None) => Ok(form.unwrap_or(Form::Table)),
+            _ => Err(Error::usage("ask for one form: JSON, CSV, HTML or a list")),
+        }
+    }
+}

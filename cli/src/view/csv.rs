@@ -1,0 +1,48 @@
+//! CSV in which no cell is a formula.
+
+use std::io::{self, Write};
+
+use digiprov_core::text;
+
+/// Without the byte order mark, Excel reads UTF-8 as the local code page.
+pub(crate) fn begin(out: &mut dyn Write, headings: impl IntoIterator<Item: AsRef<str>>) -> io::Result<()> {
+    write!(out, "\u{feff}").and_then(|()| row(out, headings))
+}
+
+pub(crate) fn row(out: &mut dyn Write, cells: impl IntoIterator<Item: AsRef<str>>) -> io::Result<()> {
+    write!(out, "{}\r\n", cells.into_iter().map(|value| cell(value.as_ref())).collect::<Vec<_>>().join(","))
+}
+
+/// A spreadsheet runs a cell that starts with `=`, `+`, `-` or `@`, so that gets a `'` before it.
+/// So does such a sign after a `;`, where some spreadsheets start a new cell.
+fn cell(value: &str) -> String {
+    let value = text::for_terminal(value);
+    let defused = value.split(';').map(|part| {
+        if part.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@']) {
+            format!("'{part}")
+        } else {
+            part.to_owned()
+        }
+    });
+    let value = defused.collect::<Vec<_>>().join(";");
+    if value.contains([',', '"', ';']) { format!("\"{}\"", value.replace('"', "\"\"")) } else { value }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::cell;
+
+    #[test]
+    fn no_cell_is_a_formula_or_breaks_its_row() {
+        for (value, written) in [
+            ("=1+1", "'=1+1"),
+            (" @SUM(A1)", "' @SUM(A1)"),
+            ("\t=1", "\\t=1"),
+            ("a;-1", "\"a;'-1\""),
+            ("say \"a\",\nb", "\"say \"\"a\"\",\\nb\""),
+            ("1+1=2", "1+1=2"),
+        ] {
+            assert_eq!(cell(value), written);
+        }
+    }
+}

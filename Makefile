@@ -1,12 +1,14 @@
 # What the build and the default chain need, and what the tests need besides.
 BUILD_PACKAGES = build-essential libssl-dev pkg-config
 PACKAGES = $(BUILD_PACKAGES) clamav default-jdk-headless maven
-TEST_PACKAGES = bsdutils clamav-daemon ffmpeg file ghostscript libnss-wrapper libxml2-utils nginx openssh-server openssl qpdf unzip vsftpd zip
+TEST_PACKAGES = bsdutils clamav-daemon ffmpeg file ghostscript libnss-wrapper libxml2-utils nginx openssh-server openssl qpdf strace unzip vsftpd zip
 RENDER_PACKAGES = chromium fonts-dejavu-core poppler-utils
 # Debian's npm conflicts with a Node.js from elsewhere.
 NODE_PACKAGES = $(if $(shell command -v node),,nodejs) $(if $(shell command -v npm),,npm)
 
 DIGIPROV = target/debug/digiprov
+# `make package FEATURES=temporal` is for a cluster.
+FEATURES =
 FUZZ_SECONDS = 600
 VENV = $(CURDIR)/target/venv
 
@@ -22,17 +24,18 @@ demo: tools
 test: test-tools
 	PATH="$(VENV)/bin:$$PATH" cargo test --locked --workspace --all-features --no-fail-fast -- $(if $(DIGIPROV_CONFORMANCE),--include-ignored)
 
-# BENCH="small large --rounds 5" picks groups and rounds. Two groups need DIGIPROV_CONFORMANCE.
+# BENCH="small large --rounds 5" picks groups and rounds. Three groups need DIGIPROV_CONFORMANCE.
+bench: FEATURES = temporal
 bench: release $(VENV)/installed
 	scripts/install-packages libxml2-utils openssl time
-	PATH="$(CURDIR)/target/release:$$PATH" $(VENV)/bin/python -B tests/bench/bench.py --folder target $(BENCH)
+	PATH="$(CURDIR)/target/release:$(VENV)/bin:$$PATH" $(VENV)/bin/python -B tests/bench/bench.py --folder target $(BENCH)
 
 package: release
 	scripts/package target/release/digiprov target/packages
 
 release:
 	scripts/install-packages $(PACKAGES)
-	cargo build --locked --release --package digiprov
+	cargo build --locked --release --package digiprov --features "$(FEATURES)"
 
 lint: $(VENV)/installed
 	scripts/install-packages $(BUILD_PACKAGES)

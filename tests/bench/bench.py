@@ -14,6 +14,7 @@ from pathlib import Path
 from shlex import quote
 
 import inputs
+import temporal
 from measure import Comparison, Job, compare, summary
 
 CORES = len(os.sched_getaffinity(0))
@@ -39,15 +40,17 @@ class Row:
 
     def __str__(self) -> str:
         targets, met, measured = [], True, ""
-        if self.ratio:
+        if self.result.baseline:
             measured = relation(self.result.ratio)
+        if self.ratio:
             targets.append("faster" if self.ratio == 1 else relation(self.ratio, "g"))
             met &= self.result.ratio <= self.ratio
         if self.mebibytes:
             targets.append(f"under {self.mebibytes} MiB")
             met &= self.result.peak < self.mebibytes
+        verdict = ("met" if met else "**missed**") if targets else ""
         times = [summary(self.result.ours), self.baseline, summary(self.result.baseline), measured]
-        return f"| {' | '.join([self.work, *times, ', '.join(targets), 'met' if met else '**missed**'])} |"
+        return f"| {' | '.join([self.work, *times, ', '.join(targets), verdict])} |"
 
 
 def relation(ratio: float, style: str = ".3g") -> str:
@@ -166,8 +169,43 @@ def huge(bench: Bench) -> Iterator[Row]:
     yield Row("A 10 GiB file through `pack` and `verify`", "", bench.compare(both), mebibytes=64)
 
 
+def holdings(bench: Bench) -> Iterator[Row]:
+    """Packages of three text files, each with its own identifiers, a fixity check, a validation and two seals."""
+    inputs.deliveries(bench.folder / "in", 10_000, 3)
+    (bench.folder / "two.toml").write_text("[[step]]\nname = 'fixity'\n[[step]]\nname = 'jhove'\n")
+    bench.shell("ls -d in/* | digiprov ingest --each - -o store --step identify")
+    bench.shell("ls -d store/* | digiprov run - --workflow two.toml")
+    bench.shell("mkdir tenth; cp -r store/00* tenth")
+    result = bench.compare(Job("digiprov audit store"), Job("digiprov audit tenth"))
+    yield Row("`audit` of 10,000 small packages", "our own 1,000", result, 12, 256)
+
+    def fresh() -> None:
+        bench.shell("rm -rf tenth; mkdir tenth; cp -r store/00* tenth")
+
+    with temporal.cluster(bench.folder) as address:
+        here = "digiprov run tenth/* --step fixity"
+        result = bench.compare(Job(f"{here} --temporal {address}", before=fresh), Job(here, before=fresh))
+    yield Row("`run` on 1,000 of them through Temporal, server and worker included", "without it", result)
+
+
+def chain(bench: Bench) -> Iterator[Row]:
+    """The default chain, for the estimate in docs/cluster.md."""
+    samples = sorted(file for file in corpus("formats").iterdir() if file.suffix != ".tsv")
+    inputs.virus_database(bench.folder / "signatures")
+    kinds = [("mixed", samples, 50, 20), ("books", sorted(corpus("epub").rglob("*.epub")), 41, 1)]
+    for kind, files, packages, each in kinds:
+        size = inputs.deliveries_of(bench.folder / kind, files, packages, each)
+        ingest = f"digiprov ingest --each {kind}/* -o store --set virus-check.database=signatures"
+        result = bench.compare(Job(ingest, (1,), lambda: bench.shell("rm -rf store")))
+        what = f"{each} mixed files" if each > 1 else "one book"
+        yield Row(
+            f"`ingest --each` of {packages} deliveries of {what}, {size / 1e6:.0f} MB in all", "", result
+        )
+
+
 GROUPS: dict[str, Callable[[Bench], Iterator[Row]]] = {
-    group.__name__: group for group in (epubcheck, jhove, small, large, record, history, huge)
+    group.__name__: group
+    for group in (epubcheck, jhove, small, large, record, history, huge, holdings, chain)
 }
 
 

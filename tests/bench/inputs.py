@@ -28,9 +28,35 @@ def small_files(folder: Path, count: int) -> None:
     """Text files of 1,000 bytes, a hundred to a folder."""
     chance = random.Random(1)
     for number in range(count):
-        file = folder / f"{number // 100:04}" / f"{number:06}.txt"
-        file.parent.mkdir(parents=True, exist_ok=True)
-        file.write_text(" ".join(chance.choices(WORDS, k=250))[:999] + "\n")
+        write_text(folder / f"{number // 100:04}" / f"{number:06}.txt", chance)
+
+
+def write_text(file: Path, chance: random.Random) -> None:
+    file.parent.mkdir(parents=True, exist_ok=True)
+    file.write_text(" ".join(chance.choices(WORDS, k=250))[:999] + "\n")
+
+
+def deliveries(folder: Path, count: int, files: int) -> None:
+    """Folders of such text files."""
+    chance = random.Random(4)
+    for number in range(count * files):
+        write_text(folder / f"{number // files:05}" / f"{number % files}.txt", chance)
+
+
+def deliveries_of(folder: Path, samples: list[Path], count: int, files: int) -> int:
+    """Folders of the samples, taken in turn. Returns their bytes together."""
+    size = 0
+    for number in range(count * files):
+        sample, delivery = samples[number % len(samples)], folder / f"{number // files:05}"
+        delivery.mkdir(parents=True, exist_ok=True)
+        size += (delivery / f"{number}-{sample.name}").write_bytes(sample.read_bytes())
+    return size
+
+
+def virus_database(folder: Path) -> None:
+    """One signature, which matches nothing."""
+    folder.mkdir()
+    (folder / "bench.ndb").write_text(f"Digiprov.Bench:0:*:{random.Random(5).randbytes(16).hex()}\n")
 
 
 def large_files(folder: Path, count: int, mebibytes: int) -> None:

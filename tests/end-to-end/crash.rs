@@ -122,7 +122,7 @@ fn a_killed_run_on_several_packages_finishes_on_the_second_try() {
     kill_at_random(5, prepare, "run p q r --step fixity", &["p", "q", "r"]);
 }
 
-fn wait_until(done: impl Fn() -> bool) {
+pub(crate) fn wait_until(done: impl Fn() -> bool) {
     let began = Instant::now();
     while !done() {
         assert!(began.elapsed() < Duration::from_secs(120), "it never happened");
@@ -217,4 +217,32 @@ fn eight_processes_appending_at_once_lose_nothing() {
         lab.run("verify p").exits(0).says("24 seals intact");
         assert_eq!(lab.names(""), ["p"]);
     }
+}
+
+/// Converts the two files of `p`, started through `program`, and does `meanwhile` during the tool's first call.
+fn during_a_call(program: &str, meanwhile: impl Fn(&Lab, &Child)) -> (Lab, Option<i32>) {
+    let lab = with_package("bare");
+    let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    add_converter(&lab, &format!("bash -c 'cat </dev/tcp/127.0.0.1/{}'", listener.local_addr().unwrap().port()));
+    let mut command = lab.program(program);
+    command.args([env!("CARGO_BIN_EXE_digiprov"), "run", "p"]).args(CONVERT.split(' '));
+    let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    let call = listener.accept().unwrap();
+    meanwhile(&lab, &child);
+    drop(call);
+    thread::spawn(move || listener.accept().map(drop));
+    (lab, child.wait().unwrap().code())
+}
+
+#[test]
+fn a_run_under_nohup_outlives_its_terminal() {
+    let (lab, status) = during_a_call("nohup", |lab, child| drop(lab.shell(&format!("kill -HUP {}", child.id()))));
+    assert_eq!((status, lab.mets("p").of_type("migration").len()), (Some(0), 2));
+}
+
+#[test]
+fn a_mets_that_another_program_changes_meanwhile_is_not_overwritten() {
+    let note = "<!-- added meanwhile -->";
+    let (lab, status) = during_a_call("env", |lab, _| drop(lab.write("p/mets.xml", lab.read("p/mets.xml") + note)));
+    assert_eq!((status, lab.read("p/mets.xml").ends_with(note), lab.mets("p").events.len()), (Some(2), true, 0));
 }

@@ -3,16 +3,21 @@
 
 mod agreement;
 mod archive;
+mod audit;
 mod bag;
 mod book;
+#[cfg(feature = "temporal")]
+mod cluster;
 mod conformance;
 mod crash;
 mod descriptor;
 mod dip;
+mod export;
 mod finnish;
 mod foreign;
 mod hard_cases;
 mod harvard;
+mod holdings;
 mod ingest;
 mod iso;
 mod lab;

@@ -12,7 +12,7 @@ const HOSTILE: &str = "<img src=x onerror=alert(1)>.txt";
 
 /// What a function's `body` returns, given the report's `document` in a window of 1280 by 800.
 /// The report's policy admits no other script, so it is looked at from a page around it.
-fn ask(lab: &Lab, scripts: bool, body: &str) -> Value {
+pub(crate) fn ask(lab: &Lab, scripts: bool, body: &str) -> Value {
     let scratch = lab.path("");
     let settings = json!({"options": {}, "scratch": scratch, "tools": scratch});
     let chromium = Chromium::find(&serde_json::from_value(settings).unwrap()).unwrap();

@@ -86,3 +86,18 @@ fn a_commit_that_could_never_be_finished_is_not_begun() {
         fails 2 'another mount' digiprov run p --step fixity; same p before",
     );
 }
+
+#[test]
+fn a_storage_root_may_be_a_mount_point_and_survives_a_full_disk() {
+    let lab = Lab::with_aip();
+    mounting(
+        &lab,
+        r#"digiprov export aip --as ocfl -o root
+        mount -t tmpfs -o size=256k none disk; cp -r root/. disk
+        digiprov run aip --step fixity
+        head -c 256k /dev/zero > disk/filler || true
+        fails 2 'No space left' digiprov export aip --as ocfl -o disk; rm disk/filler; same root disk
+        digiprov export aip --as ocfl -o disk | grep 'as v2: stored 1 of 4'
+        ocfl-root.py validate --root disk --validate-objects --check-digests | grep 'disk is VALID'"#,
+    );
+}

@@ -113,14 +113,16 @@ impl<'a> Examination<'a> {
     /// The last words that were a failure or no verdict. `inside` names a resource of the file.
     fn troubles(&self, subject: Option<usize>, inside: Option<&str>) -> impl Iterator<Item = Finding> {
         self.history.latest(subject).filter_map(move |record| {
+            let action = self.history.action(record);
             let question = match record.state {
                 State::Failed => Question::Failed,
-                State::Unknown => Question::NoVerdict,
+                // Other systems end other events with words of their own, such as `transcribed`.
+                State::Unknown if action.is_check() || action.step.is_some() => Question::NoVerdict,
                 _ => return None,
             };
             let place = inside.map(|name| format!(", in {name}")).unwrap_or_default();
             let reason = text::shorten(record.reason(), MAX_REASON);
-            let detail = format!("{}{place}: {reason}", self.history.action(record).label());
+            let detail = format!("{}{place}: {reason}", action.label());
             Some(question.finds(detail.trim_end_matches([':', ' '])))
         })
     }

@@ -34,6 +34,10 @@ impl Action {
         self.kind.parse() == Ok(kind)
     }
 
+    pub(crate) fn is_check(&self) -> bool {
+        CHECKS.into_iter().any(|kind| self.is(kind))
+    }
+
     pub(crate) fn label(&self) -> &str {
         match &self.step {
             _ if self.is(EventType::MessageDigestCalculation) => "checksum",
@@ -52,7 +56,7 @@ pub(crate) struct Record {
     pub(crate) state: State,
     /// The tool with its version, or else the first agent.
     pub(crate) by: String,
-    /// That of the tool, and of its signatures. Each is empty if it is not stated.
+    /// That of the tool, from its first digit on, and of its signatures. Each is empty if it is not stated.
     pub(crate) version: String,
     pub(crate) signatures: String,
     /// Its result, or its notes in prose.
@@ -149,8 +153,7 @@ impl Record {
             tool: if is_fixity { String::new() } else { tool.to_owned() },
             step: detail.get("step").filter(|_| !is_fixity).map(str::to_owned),
         };
-        let is_check = kind.is_some_and(|kind| CHECKS.contains(&kind));
-        let is_silent = event.stated_outcome.is_empty() && !is_check;
+        let is_silent = event.stated_outcome.is_empty() && !action.is_check();
         let (mut subjects, made) = Self::links(&event.objects, subjects);
         subjects.extend(files);
         let names_package = |link: &Link| package.identifier() == Some(&link.identifier.value);
@@ -160,7 +163,7 @@ impl Record {
             time: event.instant().map(|instant| DateTime::<Utc>::from(instant).naive_utc()),
             state: if is_silent { State::Recorded } else { event.outcome().into() },
             by: by.trim().to_owned(),
-            version: version.unwrap_or_default().to_owned(),
+            version: version.unwrap_or_default().trim_start_matches(|c: char| !c.is_ascii_digit()).to_owned(),
             signatures: signatures.unwrap_or_default(),
             summary: summary(&event),
             findings: event.findings(),

@@ -88,7 +88,7 @@ impl Work<'_> {
             let part = |(&name, &object): (&&str, &&Object)| {
                 let part = container.part(book, name, PathBuf::new(), Some(object));
                 let is_encrypted = object.composition_level > 0 && part.input.mime() != Some(EPUB);
-                Subject { halted: name == MARKER || is_encrypted, ..part }
+                Subject { halted: name == MARKER || is_encrypted, is_left_packed: true, ..part }
             };
             let parts: Vec<_> = recorded.map(part).collect();
             if self.is_settled(container, &parts)? { self.subjects.extend(parts) } else { unsettled.push(book) }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use digiprov_vocabularies::Outcome;
 
 use super::earlier::{Answered, Topic};
+use super::file::StepSpec;
 use super::selection::Exclusion;
 use super::step::Started;
 use super::subject::{State, Subject};
@@ -15,17 +16,20 @@ impl Work<'_> {
     /// The step's last answer about a subject, if asking again would be the same question to the
     /// same tool about the same bytes, and it is not too old.
     pub(super) fn current(&self, started: &Started, subject: &Subject) -> Option<&Arc<Answered>> {
-        let topic = started.topic.as_ref()?;
-        let last = self.earlier.as_ref()?.last(&subject.object.identifier, topic)?;
+        let last = self.last(started, subject)?;
         let age = || last.instant?.elapsed().ok();
         let is_recent = self.engine.options.max_age.is_none_or(|limit| age().is_some_and(|age| age < limit));
-        let is_same_question = match topic {
+        let is_same_question = match started.topic {
             // A checksum is the same whichever release took it, and a damaged file may have been restored.
-            Topic::Fixity => last.ruling.outcome == Outcome::Success && self.has_checksums(subject),
+            Some(Topic::Fixity) => last.ruling.outcome == Outcome::Success && self.has_checksums(subject),
             _ => started.asked(&last.detail) && last.agent.as_ref() == started.source.agent_identifier(),
         };
         let has_verdict = last.ruling.outcome != Outcome::Unknown;
         (is_recent && is_same_question && has_verdict && self.is_undamaged(subject)).then_some(last)
+    }
+
+    fn last(&self, started: &Started, subject: &Subject) -> Option<&Arc<Answered>> {
+        self.earlier.as_ref()?.last(&subject.object.identifier, started.topic.as_ref()?)
     }
 
     fn has_checksums(&self, subject: &Subject) -> bool {
@@ -45,7 +49,9 @@ impl Work<'_> {
 
     /// Lets a step's last answer stand for this run, if it is current.
     pub(super) fn lets_stand(&mut self, step: usize, started: &Started, number: usize) -> bool {
-        let Some(last) = self.current(started, &self.subjects[number]).cloned() else { return false };
+        let Some(last) = self.current(started, &self.subjects[number]).cloned() else {
+            return self.subjects[number].is_left_packed;
+        };
         let (outcome, report) = (last.ruling.outcome, &mut self.ledger.report);
         report.current += 1;
         report
@@ -67,13 +73,20 @@ impl Work<'_> {
                 matches!(self.exclusion(number, part), None | Some(Exclusion::EarlierOutcome))
                     && self.obstacle(number, part).is_none()
             };
-            for part in parts.iter().filter(may_take) {
-                if step.start()?.is_ok_and(|started| self.current(started, part).is_none()) {
-                    return Ok(false);
-                }
+            let offered: Vec<_> = parts.iter().filter(may_take).collect();
+            if !offered.is_empty() && step.start()?.is_ok_and(|started| !self.has_seen(started, &step.spec, &offered)) {
+                return Ok(false);
             }
         }
         Ok(true)
+    }
+
+    /// A step is given all of a book's resources at once, and records nothing of one that it does not
+    /// apply to. So if its answers are current, those with none are such resources.
+    fn has_seen(&self, started: &Started, spec: &StepSpec, parts: &[&Subject]) -> bool {
+        let answered: Vec<_> = parts.iter().filter(|part| self.last(started, part).is_some()).collect();
+        let is_complete = answered.len() == parts.len() || (!answered.is_empty() && spec.when.is_empty());
+        is_complete && answered.iter().all(|part| self.current(started, part).is_some())
     }
 
     /// Reports each verdict that this run has changed.

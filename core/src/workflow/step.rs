@@ -52,6 +52,9 @@ impl Step {
             let (action, software) = start(plugin, options.clone(), &self.scratch)?;
             let mut detail = Fields::default().with("program", &software.name).with("version", &software.version);
             detail.set("step", name);
+            // Else nothing would tell which of a book's resources the step was not given.
+            detail
+                .extend(self.spec.formats.iter().filter(|_| self.spec.inner).map(|only| ("formats", only.join(", "))));
             // An option must not pass for one of the fields above.
             let own = |key| {
                 if detail.get(key).is_some() || key == "confinement" { format!("option-{key}") } else { key.to_owned() }

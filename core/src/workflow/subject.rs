@@ -40,6 +40,8 @@ pub(super) struct Subject {
     /// Whether any record of this run links to it.
     pub(super) is_linked: bool,
     pub(super) damage_recorded: bool,
+    /// For a resource: whether its book was not unpacked, since no step had anything to ask.
+    pub(super) is_left_packed: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -90,6 +92,7 @@ impl Subject {
             halted: false,
             is_linked: false,
             damage_recorded: false,
+            is_left_packed: false,
         }
     }
 

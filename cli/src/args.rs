@@ -66,7 +66,7 @@ pub(crate) enum Command {
     /// Sign packages, and record that
     #[command(after_help = sign::EXAMPLES)]
     Sign(sign::Sign),
-    /// Verify a package, and write it as a zip or tar file, a bag, or a version in OCFL storage
+    /// Verify a package, and write it as a zip or tar file, a folder, a bag, or a version in OCFL storage
     #[command(after_help = export::EXAMPLES)]
     Export(export::Export),
     /// Send a file over SFTP, FTPS or FTP, and write a receipt
@@ -166,6 +166,13 @@ pub(crate) struct Metadata {
 }
 
 impl Metadata {
+    /// Fails if a file is wrong or absent, which every worker would else find for every package.
+    pub(crate) fn check(&self, key: &SigningKey) -> Result<()> {
+        let mut named = self.metadata.iter().chain(&self.rights).chain(&key.sign_key).chain(&key.sign_cert);
+        named.try_for_each(|file| file.metadata().map(drop).map_err(|cause| Error::io("open", file, &cause)))?;
+        self.read().map(drop)
+    }
+
     pub(crate) fn read(&self) -> Result<Supplement> {
         let mut supplement = Supplement::default();
         (supplement.metadata_tables, supplement.rights_tables) = (self.metadata.clone(), self.rights.clone());

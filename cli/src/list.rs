@@ -5,6 +5,7 @@ use std::io::{self, IsTerminal, Read};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
+use digiprov_core::workflow::Options;
 use digiprov_core::{Error, Result};
 
 /// The paths, with the list on standard input in the place of `-`, or of none at all.
@@ -17,6 +18,12 @@ pub(crate) fn paths(given: &[PathBuf]) -> Result<Vec<PathBuf>> {
     }
     let expand = |path: &PathBuf| if path.as_os_str() == "-" { read() } else { Ok(vec![path.clone()]) };
     Ok(given.iter().map(expand).collect::<Result<Vec<_>>>()?.concat())
+}
+
+/// Makes the paths part of what tells a job from others, as its command line may not have them. Else
+/// a command with another list would be told what a stopped one had found.
+pub(crate) fn mark_job<'a>(options: &mut Options, paths: impl IntoIterator<Item = &'a PathBuf>) {
+    options.job.extend(paths.into_iter().flat_map(|path| path.as_os_str().as_bytes().iter().chain(&[0])));
 }
 
 fn read() -> Result<Vec<PathBuf>> {

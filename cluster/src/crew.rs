@@ -9,7 +9,7 @@ use std::process::Stdio;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
+use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader, Lines};
 use tokio::process::{Child, ChildStdin, ChildStdout, Command};
 
 use crate::{Reply, Task};
@@ -20,6 +20,7 @@ const MAX_IDLE: Duration = Duration::from_secs(30);
 const MAX_AGE: Duration = Duration::from_secs(3600);
 
 /// How a worker does its tasks.
+#[non_exhaustive]
 pub struct Shift {
     /// A program that calls [`attend`](crate::attend).
     pub program: PathBuf,
@@ -29,6 +30,13 @@ pub struct Shift {
     pub slots: NonZero<u16>,
     /// Is told of each attempt as it ends: its task, its number from 1, and its reply unless it was cancelled.
     pub log: fn(&Task, u32, Option<&Reply>),
+}
+
+impl Shift {
+    /// One task at a time, with no log.
+    pub fn new(program: PathBuf, arguments: Vec<OsString>) -> Self {
+        Self { program, arguments, slots: NonZero::<u16>::MIN, log: |_, _, _| {} }
+    }
 }
 
 pub(crate) struct Crew {
@@ -42,7 +50,7 @@ struct Hand {
     started: Instant,
     child: Child,
     tasks: ChildStdin,
-    replies: BufReader<ChildStdout>,
+    replies: Lines<BufReader<ChildStdout>>,
 }
 
 impl Crew {
@@ -50,13 +58,13 @@ impl Crew {
         Self { shift, idle: Mutex::default() }
     }
 
-    /// Has a child do the task. `None` if `cancelled` ends first; the child has then stopped.
+    /// Has a child do the task. `None` if `cancelled` ends first and the child stops before it is done.
     pub(crate) async fn perform(&self, task: &Task, attempt: u32, cancelled: impl Future) -> Option<Reply> {
         let reply = match self.hand_for(task) {
-            Ok(mut hand) => {
-                let reply = tokio::select! { reply = hand.ask(task) => Some(reply), _ = cancelled => None };
-                self.release(hand, reply).await
-            }
+            Ok(mut hand) => tokio::select! {
+                reply = hand.ask(task) => Some(self.release(hand, reply).await),
+                _ = cancelled => hand.dismiss().await.0.filter(|last| matches!(last, Reply::Done(_))),
+            },
             Err(cause) => Some(Reply::Failed(format!("cannot start {}: {cause}", self.shift.program.display()))),
         };
         (self.shift.log)(task, attempt, reply.as_ref());
@@ -75,13 +83,13 @@ impl Crew {
     }
 
     /// Keeps a child for the next task, unless anything went wrong with it.
-    async fn release(&self, hand: Hand, reply: Option<io::Result<Reply>>) -> Option<Reply> {
-        if let Some(Ok(reply @ (Reply::Done(_) | Reply::Refused(_)))) = reply {
+    async fn release(&self, hand: Hand, reply: io::Result<Reply>) -> Reply {
+        if let Ok(reply @ (Reply::Done(_) | Reply::Refused(_))) = reply {
             self.idle().push((Instant::now(), hand));
-            return Some(reply);
+            return reply;
         }
-        let end = hand.dismiss().await;
-        Some(reply?.unwrap_or_else(|_| Reply::Failed(format!("the process that worked on it ended with {end}"))))
+        let (_, end) = hand.dismiss().await;
+        reply.unwrap_or_else(|_| Reply::Failed(format!("the process that worked on it ended with {end}")))
     }
 
     /// Ends the children that have waited too long, and those beyond two for each slot.
@@ -109,20 +117,25 @@ impl Hand {
         command.args(&shift.arguments).process_group(0).stdin(Stdio::piped()).stdout(Stdio::piped());
         let mut child = command.spawn()?;
         let (tasks, replies) = child.stdin.take().zip(child.stdout.take()).ok_or(io::ErrorKind::BrokenPipe)?;
-        Ok(Self { batch: batch.to_owned(), started: Instant::now(), child, tasks, replies: BufReader::new(replies) })
+        Ok(Self {
+            batch: batch.to_owned(),
+            started: Instant::now(),
+            child,
+            tasks,
+            replies: BufReader::new(replies).lines(),
+        })
     }
 
     async fn ask(&mut self, task: &Task) -> io::Result<Reply> {
         self.tasks.write_all(format!("{}\n", serde_json::to_string(task)?).as_bytes()).await?;
-        let mut line = String::new();
-        self.replies.read_line(&mut line).await?;
-        Ok(serde_json::from_str(&line)?)
+        Ok(serde_json::from_str(&self.replies.next_line().await?.unwrap_or_default())?)
     }
 
-    /// Closes its input, which tells it to stop, and says how it ended.
-    async fn dismiss(self) -> String {
-        let Self { mut child, tasks, replies, .. } = self;
-        drop((tasks, replies));
-        child.wait().await.map_or_else(|cause| cause.to_string(), |status| status.to_string())
+    /// Closes its input, which tells it to stop. Any last reply, and how it ended.
+    async fn dismiss(self) -> (Option<Reply>, String) {
+        let Self { mut child, tasks, mut replies, .. } = self;
+        drop(tasks);
+        let last = replies.next_line().await.ok().flatten().and_then(|line| serde_json::from_str(&line).ok());
+        (last, child.wait().await.map_or_else(|cause| cause.to_string(), |status| status.to_string()))
     }
 }

@@ -1,5 +1,6 @@
 //! Starting tasks, and gathering their results.
 
+use std::cell::Cell;
 use std::pin::pin;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -9,14 +10,18 @@ use serde_json::Value;
 use temporalio_client::errors::{WorkflowGetResultError, WorkflowInteractionError, WorkflowStartError};
 use temporalio_client::tonic::Code;
 use temporalio_client::{
-    Client, NamespacedClient, WorkflowExecutionInfo, WorkflowExecutionStatus, WorkflowHandle, WorkflowStartOptions,
+    Client, NamespacedClient, WorkflowExecutionDescription, WorkflowExecutionInfo, WorkflowExecutionStatus,
+    WorkflowHandle, WorkflowStartOptions,
 };
+use tokio::time::{sleep, timeout};
 
 use crate::workflow::Errand;
 use crate::{Cluster, Error, Task, stopped};
 
 /// How many calls to the server are open at once.
 const CALLS: usize = 32;
+/// How long workers get to act on a cancellation, before it is taken that there are none.
+const PATIENCE: Duration = Duration::from_secs(10);
 /// The codes of a server that is away for a while. The tasks go on meanwhile.
 const PASSING: [Code; 5] =
     [Code::Unavailable, Code::DeadlineExceeded, Code::ResourceExhausted, Code::Cancelled, Code::Unknown];
@@ -31,84 +36,106 @@ enum Standing {
     Behind(String),
 }
 
+enum Followed {
+    Ended(Result<Value, Error>),
+    /// It was asked to stop, and may yet finish.
+    Cancelled(Box<Run>),
+}
+
+struct Dispatch<'a> {
+    cluster: &'a Cluster,
+    stop: &'a AtomicBool,
+    notice: &'a dyn Fn(&str),
+    is_server_away: Cell<bool>,
+    are_workers_away: Cell<bool>,
+}
+
 impl Cluster {
     /// Starts the tasks with the numbers below `count`, and hands their results to `receive` in order.
+    /// A task that is already running is joined. `notice` is told why there is a wait.
     ///
-    /// When `resuming`, a task that Temporal has already completed is not started again. Once `stop`
-    /// is set, those that have not ended are cancelled. An error means that not all were started;
-    /// those that were go on.
+    /// Once `stop` is set, those that have not ended are cancelled. An error means that not all were
+    /// started; those that were go on.
     pub fn dispatch(
         &self,
         count: usize,
         task: impl Fn(usize) -> Task,
-        resuming: bool,
         stop: &AtomicBool,
+        notice: impl Fn(&str),
         mut receive: impl FnMut(usize, Result<Value, Error>),
     ) -> Result<(), Error> {
-        let task = &task;
-        let begin = |number| async move {
-            if stop.load(Ordering::Relaxed) {
-                return Ok(Standing::Unstarted);
-            }
-            let task = task(number);
-            match if resuming { self.look_up(&task).await? } else { Standing::Unstarted } {
-                Standing::Unstarted => self.start(&task).await,
-                known => Ok(known),
-            }
-        };
+        let (is_server_away, are_workers_away) = Default::default();
+        let (this, task) =
+            (&Dispatch { cluster: self, stop, notice: &notice, is_server_away, are_workers_away }, &task);
         self.runtime.block_on(async {
-            let begun: Vec<_> = stream::iter(0..count).map(begin).buffered(CALLS).try_collect().await?;
-            let follow = |(number, standing)| async move { (number, self.follow(&task(number), standing, stop).await) };
-            let mut results = pin!(stream::iter(begun).enumerate().map(follow).buffered(CALLS));
+            let start = |number| async move { this.start(&task(number)).await };
+            let begun: Vec<_> = stream::iter(0..count).map(start).buffered(CALLS).try_collect().await?;
+
+            let follow = |(number, standing)| async move { (number, this.follow(&task(number), standing).await) };
+            let (mut results, mut cancelled) =
+                (pin!(stream::iter(begun).enumerate().map(follow).buffered(CALLS)), Vec::new());
+            while let Some((number, followed)) = results.next().await {
+                match followed.unwrap_or_else(|error| Followed::Ended(Err(error))) {
+                    Followed::Ended(result) => receive(number, result),
+                    Followed::Cancelled(run) => cancelled.push((number, run)),
+                }
+            }
+
+            let settle = |(number, run): (usize, Box<Run>)| async move { (number, this.settle(&run).await) };
+            let mut results = pin!(stream::iter(cancelled).map(settle).buffered(CALLS));
             while let Some((number, result)) = results.next().await {
                 receive(number, result);
             }
             Ok(())
         })
     }
+}
 
+impl Dispatch<'_> {
     async fn start(&self, task: &Task) -> Result<Standing, Error> {
-        let options = WorkflowStartOptions::new(&self.queue, &task.subject).static_details(&task.job).build();
-        match self.client.start_workflow(Errand::run, task.clone(), options).await {
+        if self.stop.load(Ordering::Relaxed) {
+            return Ok(Standing::Unstarted);
+        }
+        let options = WorkflowStartOptions::new(&self.cluster.queue, &task.subject).static_details(&task.job).build();
+        match self.cluster.client.start_workflow(Errand::run, task.clone(), options).await {
             Ok(run) => Ok(Standing::Started(run.run_id().unwrap_or_default().to_owned())),
             Err(WorkflowStartError::AlreadyStarted { .. }) => self.look_up(task).await,
-            Err(error) => Err(self.fault(&error)),
+            Err(error) => Err(self.cluster.fault(&error)),
         }
     }
 
-    /// How a task stands to the latest run on its subject.
+    /// How a task stands to the run that had its subject a moment ago.
     async fn look_up(&self, task: &Task) -> Result<Standing, Error> {
-        use WorkflowExecutionStatus::{Completed, Running};
-        let latest = match self.run(task, None).describe(Default::default()).await {
-            Err(WorkflowInteractionError::NotFound(_)) => return Ok(Standing::Unstarted),
-            latest => latest.map_err(|error| self.fault(&error))?,
+        let Some(latest) = self.describe_if_running(&self.run(task, None)).await? else {
+            return Ok(Standing::Unstarted);
         };
         let is_cancelled = latest.raw().workflow_extended_info.as_ref().is_some_and(|info| info.cancel_requested);
-        let is_own = latest.static_details() == Some(&task.job);
-        Ok(match latest.status() {
-            Completed if is_own => Standing::Started(latest.run_id().to_owned()),
-            Running if is_own && !is_cancelled => Standing::Started(latest.run_id().to_owned()),
-            Running => Standing::Behind(latest.run_id().to_owned()),
-            _ => Standing::Unstarted,
-        })
+        if latest.static_details() == Some(&task.job) && !is_cancelled {
+            return Ok(Standing::Started(latest.run_id().to_owned()));
+        }
+        let (Task { label, subject, .. }, queue) = (task, latest.task_queue());
+        (self.notice)(&format!("{label} waits for an earlier command's workflow {subject}, on the queue {queue}"));
+        Ok(Standing::Behind(latest.run_id().to_owned()))
     }
 
-    /// Sees a task through to its result.
-    async fn follow(&self, task: &Task, mut standing: Standing, stop: &AtomicBool) -> Result<Value, Error> {
+    /// Sees a task through to its result, or cancels it.
+    async fn follow(&self, task: &Task, mut standing: Standing) -> Result<Followed, Error> {
         loop {
             standing = match standing {
                 Standing::Started(id) => {
                     let run = self.run(task, Some(id));
-                    return tokio::select! {
+                    tokio::select! {
                         biased;
-                        () = stopped(stop) => self.cancel(&run).await,
-                        result = result_of(&run) => Ok(result?),
-                    };
+                        () = stopped(self.stop) => {}
+                        result = self.result_of(&run) => return Ok(Followed::Ended(result.map_err(Error::from))),
+                    }
+                    self.unless_gone(run.cancel(Default::default()).await)?;
+                    return Ok(Followed::Cancelled(Box::new(run)));
                 }
-                _ if stop.load(Ordering::Relaxed) => return Err(Error::Stopped),
+                _ if self.stop.load(Ordering::Relaxed) => return Err(Error::Stopped),
                 Standing::Behind(id) => {
                     let other = self.run(task, Some(id));
-                    tokio::select! { () = stopped(stop) => {}, _ = result_of(&other) => {} }
+                    tokio::select! { () = stopped(self.stop) => {}, _ = self.result_of(&other) => {} }
                     Standing::Unstarted
                 }
                 Standing::Unstarted => self.start(task).await?,
@@ -116,30 +143,56 @@ impl Cluster {
         }
     }
 
-    /// Cancels a run, or gives its result if it has ended.
-    async fn cancel(&self, run: &Run) -> Result<Value, Error> {
-        let now = run.describe(Default::default()).await.map_err(|error| self.fault(&error))?;
-        if now.status() != WorkflowExecutionStatus::Running {
-            return Ok(result_of(run).await?);
+    /// What became of a run that was cancelled. It takes a worker to end one, so with none it is
+    /// terminated: else it would keep its subject for ever.
+    async fn settle(&self, run: &Run) -> Result<Value, Error> {
+        let patience = if self.are_workers_away.get() { Duration::ZERO } else { PATIENCE };
+        let result = match timeout(patience, self.result_of(run)).await {
+            Ok(result) => result,
+            Err(_) if self.describe_if_running(run).await?.is_none() => self.result_of(run).await,
+            Err(_) => {
+                self.are_workers_away.set(true);
+                self.unless_gone(run.terminate(Default::default()).await)?;
+                return Err(Error::Stopped);
+            }
+        };
+        result.map_err(
+            |error| if let WorkflowGetResultError::Cancelled { .. } = error { Error::Stopped } else { error.into() },
+        )
+    }
+
+    async fn result_of(&self, run: &Run) -> Result<Value, WorkflowGetResultError> {
+        loop {
+            match run.get_result(Default::default()).await {
+                Err(WorkflowGetResultError::Rpc(status)) if PASSING.contains(&status.code()) => {
+                    if !self.is_server_away.replace(true) {
+                        (self.notice)(&format!("{}; waiting for it", self.cluster.fault(&status)));
+                    }
+                    sleep(Duration::from_secs(1)).await;
+                }
+                result => {
+                    self.is_server_away.set(false);
+                    return result;
+                }
+            }
         }
-        run.cancel(Default::default()).await.map_err(|error| self.fault(&error))?;
-        Err(Error::Stopped)
+    }
+
+    async fn describe_if_running(&self, run: &Run) -> Result<Option<WorkflowExecutionDescription>, Error> {
+        let described = self.unless_gone(run.describe(Default::default()).await)?;
+        Ok(described.filter(|described| described.status() == WorkflowExecutionStatus::Running))
+    }
+
+    fn unless_gone<T>(&self, answer: Result<T, WorkflowInteractionError>) -> Result<Option<T>, Error> {
+        match answer {
+            Err(WorkflowInteractionError::NotFound(_)) => Ok(None),
+            answer => answer.map(Some).map_err(|error| self.cluster.fault(&error)),
+        }
     }
 
     fn run(&self, task: &Task, id: Option<String>) -> Run {
-        let info =
-            WorkflowExecutionInfo::builder().namespace(self.client.namespace()).workflow_id(task.subject.clone());
-        WorkflowHandle::new(self.client.clone(), info.maybe_run_id(id).build())
-    }
-}
-
-async fn result_of(run: &Run) -> Result<Value, WorkflowGetResultError> {
-    loop {
-        match run.get_result(Default::default()).await {
-            Err(WorkflowGetResultError::Rpc(status)) if PASSING.contains(&status.code()) => {
-                tokio::time::sleep(Duration::from_secs(1)).await;
-            }
-            result => return result,
-        }
+        let client = &self.cluster.client;
+        let info = WorkflowExecutionInfo::builder().namespace(client.namespace()).workflow_id(task.subject.clone());
+        WorkflowHandle::new(client.clone(), info.maybe_run_id(id).build())
     }
 }

@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 /// One unit of work.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Task {
     /// What it works on, which is its workflow's ID. Temporal runs one task of a subject at a time.
     pub subject: String,
@@ -23,7 +24,8 @@ pub struct Task {
 }
 
 /// When Temporal gives up.
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Limits {
     /// How often a task is tried, the first time included.
     pub attempts: u32,

@@ -26,7 +26,7 @@ fn found(audit: &Value, question: &str) -> Vec<String> {
         let told = |it: &Value| {
             [&package["package"], &it["file"], &it["detail"]].map(|part| part.as_str().unwrap_or("-")).join(" ")
         };
-        findings.map(|it| told(it).trim().to_owned()).collect::<Vec<_>>()
+        findings.map(|it| told(it).trim_end_matches(" -").to_owned()).collect::<Vec<_>>()
     };
     audit["packages"].as_array().unwrap().iter().flat_map(of_package).collect()
 }
@@ -126,7 +126,7 @@ fn each_question_is_answered_by_the_last_word_on_record() {
         "{0} audit store --list outdated,never-scanned {options} -0 | {0} run - --only-stale --step virus-check,shout {options} || true",
         env!("CARGO_BIN_EXE_digiprov")
     ));
-    assert_eq!(lab.run(&format!("audit store --list outdated,never-scanned {options}")).exits(1).out, "store/lost\n");
+    assert_eq!(lab.run(&format!("audit store --list outdated,never-scanned {options}")).exits(1).out, "");
 }
 
 #[test]
@@ -142,6 +142,48 @@ fn a_fixity_check_by_another_counts_from_its_own_day() {
     assert_eq!(overdue()[0], "p a.txt last checked on 2001-02-03");
     lab.run("run p --step fixity").exits(0);
     assert_eq!(overdue(), [""; 0]);
+}
+
+#[test]
+fn damage_that_shows_without_reading_a_file_is_found() {
+    let lab = Lab::with_aip();
+    ["cut", "headless", "signed", "skewed"].iter().for_each(|name| lab.copy("aip", format!("store/{name}")));
+    lab.write("store/cut/data/notes.txt", "");
+    fs::remove_file(lab.path("store/headless/mets.xml")).unwrap();
+    lab.shell("openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -keyout key.pem -out cert.pem");
+    lab.run("sign store/signed --sign-key key.pem --sign-cert cert.pem").exits(0);
+    lab.run("export store/signed -o store/signed.zip");
+    lab.edit("store/signed/mets.xml", "LABEL=\"", "LABEL=\"Other ");
+    // Another machine's clock is ahead, and the failure is later all the same.
+    let soon = (chrono::Utc::now() + chrono::TimeDelta::hours(3)).format("%FT%TZ");
+    lab.run(&format!(
+        "record store/skewed --type 'fixity check' --outcome success --agent Robot --file data/notes.txt --date {soon}"
+    ))
+    .exits(0);
+    lab.write("store/skewed/data/notes.txt", "Some nodes.\n");
+    lab.run("run store/skewed --step fixity").exits(1);
+
+    let all = audit(&lab, "store store/cut", 1);
+    let failed = found(&all, "failed");
+    assert!(
+        failed.len() == 2 && failed[0].ends_with("0 bytes, not 12") && failed[1].starts_with("store/skewed"),
+        "{failed:?}"
+    );
+    assert!(matches!(&found(&all, "broken-signature")[..], [only] if only.starts_with("store/signed - ")));
+    assert_eq!(packages(&all), ["store/cut", "store/signed", "store/signed.zip", "store/skewed"]);
+    assert_eq!(all["in_no_package"][0], json!({"path": "store/headless/data", "files": 1}));
+    lab.run("audit store").exits(1).says("store/headless/data: 1 file");
+}
+
+#[test]
+fn a_package_is_not_hidden_by_a_bag_or_an_archive_around_it() {
+    let lab = Lab::with_aip();
+    lab.run("export aip --as bagit -o store/bag").exits(0);
+    lab.copy("aip", "store/bag/data/more");
+    lab.run("export aip -o inner.zip").exits(0);
+    lab.shell("tar -cf store/outer.tar inner.zip");
+    let all = audit(&lab, "store", 3);
+    assert_eq!(packages(&all), ["store/bag", "store/bag/data/more", "store/outer.tar"]);
 }
 
 #[test]
@@ -189,8 +231,9 @@ fn text_stays_text_in_every_form() {
         "{seen}"
     );
 
-    lab.run("audit store --list all").exits(2).says("add --null");
-    assert_eq!(lab.run("audit store --list all --null").exits(0).out, format!("store/{name}\0"));
+    lab.copy(format!("store/{name}"), "store/later");
+    assert_eq!(lab.run("audit store --list all").exits(2).says("add --null").out, "store/later\n");
+    assert_eq!(lab.run("audit store --list all --null").exits(0).out, format!("store/{name}\0store/later\0"));
     lab.run("audit store -o mets.xml").exits(2).says(".html, .csv or .json");
     lab.run("audit store --csv --json").exits(2).says("one form");
     Ran::of(lab.command("audit store -o").arg(format!("store/{name}/audit.html"))).exits(2).says("inside the package");

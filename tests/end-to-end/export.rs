@@ -61,7 +61,7 @@ fn a_percent_sign_is_escaped_in_a_manifest() {
     let lab = Lab::new();
     lab.write("in/100%.txt", "All.\n");
     lab.run("pack in -o sip").exits(0);
-    lab.run("export sip --as bagit -o bag").exits(0);
+    lab.run("export sip --as bagit -o bag").exits(0).says("bagit 1.9 will not find");
     assert!(lab.read("bag/manifest-sha512.txt").contains("  data/data/100%25.txt\n"));
     lab.run("verify bag").exits(0);
 }
@@ -95,13 +95,19 @@ fn each_export_is_a_version_that_stores_only_what_changed() {
 
     let before = lab.tree("root");
     lab.run(&format!("verify {object}")).exits(0).says("3 seals intact");
-    lab.run(&format!("export {object} -o back.tar")).exits(0);
-    lab.shell("mkdir back; tar -xf back.tar -C back");
+    lab.run(&format!("export {object} --as folder -o back")).exits(0);
     assert_eq!(lab.tree("back"), lab.tree("aip"));
     lab.run(&format!("record {object} {RECORD}")).exits(2).says("versions never change");
     lab.run(&format!("record {object}/v1/content {RECORD}")).exits(2).says("versions never change");
+    lab.run(&format!("ingest {object} -o again")).exits(2).says("takes its package out");
+    for writer in ["export aip --as ocfl", "export aip --as bagit", "pack in", "report aip", "audit aip"] {
+        lab.run(&format!("{writer} -o {object}/a.html")).exits(2).says("inside the OCFL storage");
+        lab.run(&format!("{writer} -o root/a.html")).exits(2).says("inside the OCFL storage");
+    }
+    lab.run(&format!("export v1 {STORE}")).exits(2).says("does not continue");
+    lab.run(&format!("export aip {STORE} --skip-unchanged")).exits(0).says("Unchanged since v4");
     assert_eq!(lab.tree("root"), before);
-    lab.run(&format!("export v1 {STORE}")).exits(0).says("does not continue");
+    assert_eq!(store(&lab, "v1 --supersede").0, json!(["v5", 0]));
 }
 
 #[test]
@@ -139,6 +145,32 @@ fn no_version_leans_on_damage_and_no_damage_is_exported() {
         lab.run(&format!("export aip {to}")).exits(1).says("Nothing was exported");
     }
     assert_eq!(lab.names(""), ["aip", "in", "root"]);
+}
+
+#[test]
+fn damage_to_an_earlier_version_is_found_and_keeps_nobody_from_the_newest() {
+    let lab = Lab::with_aip();
+    store(&lab, "aip");
+    lab.run(&format!("record aip {RECORD}")).exits(0);
+    let (_, object) = store(&lab, "aip");
+    lab.write(format!("{object}/v1/content/mets.xml"), "");
+    lab.run(&format!("verify {object}")).exits(1).says("v1/content/mets.xml  of an earlier version");
+    fs::remove_file(lab.path(format!("{object}/v1/content/mets.xml"))).unwrap();
+    lab.run("audit root").exits(1).says("v1/content/mets.xml: of an earlier version");
+    lab.run(&format!("export {object} --as folder -o back")).exits(0).says("warning");
+    assert_eq!(lab.tree("back"), lab.tree("aip"));
+}
+
+#[test]
+fn a_package_that_shares_a_bag_is_exported_alone_into_a_folder_that_keeps_its_mode() {
+    let lab = Lab::with_aip();
+    ["a", "b"].iter().for_each(|name| lab.copy("aip", format!("shared/{name}")));
+    bagit(&lab, "shared").exits(0);
+    lab.shell("mkdir -m 2770 root");
+    let (_, object) = store(&lab, "shared/data/a");
+    assert_eq!(lab.tree(format!("{object}/v1/content")), lab.tree("aip"));
+    assert_eq!(lab.shell("stat -c %a root").out, "2770\n");
+    lab.run("export aip --as ocfl -o shared/data/b/root").exits(2).says("inside the package");
 }
 
 #[test]

@@ -1,9 +1,12 @@
 //! Many packages in one command, and repeating only what is stale.
 
 use std::fs::File;
+use std::path::Path;
+use std::process::Stdio;
 
 use serde_json::{Value, json};
 
+use crate::crash::wait_until;
 use crate::foreign::with_package;
 use crate::lab::{BUILT_IN, Lab, MARKER, Ran, example};
 
@@ -92,16 +95,18 @@ fn what_is_current_is_not_repeated_and_no_file_is_read() {
     let options = lab.virus_database();
     lab.run(&format!("ingest in -o aip {options}")).exits(0);
     // Nothing could pass with these bytes, were they read.
-    lab.write("aip/data/book.epub", "no book");
+    lab.write("aip/data/book.epub", vec![0; lab.tree("in")[Path::new("book.epub")].len()]);
     let before = lab.tree("aip");
     let report = stale(&lab, &format!("aip {options} --older-than 1y"), 0);
     assert_eq!((repeated(&report), &report["seal"], lab.tree("aip")), (vec![], &Value::Null, before));
-    assert!(report["current"].as_u64().unwrap() > 9);
+    assert!(report["not_repeated"].as_u64().unwrap() > 9);
     lab.run(&format!("run aip {options} --only-stale --dry-run")).exits(0).says("its last result is current");
 
     let report = stale(&lab, &format!("aip {options} --older-than 0s"), 1);
     assert_eq!(changes(&report), ["data/book.epub fixity success failure"]);
     lab.copy("in/book.epub", "aip/data/book.epub");
+    let plan = stale(&lab, "aip --step fixity --dry-run", 0);
+    assert_eq!([&plan["intentions"][0]["runs"], &plan["intentions"][1]["runs"]], [true, false]);
     let report = stale(&lab, &format!("aip {options}"), 0);
     assert_eq!(changes(&report), ["data/book.epub fixity failure success"]);
     assert_eq!(repeated(&report), [("fixity", 1)]);
@@ -122,6 +127,10 @@ fn new_signatures_repeat_only_the_scan_and_its_failure_stands() {
     let before = lab.tree("aip");
     lab.run(&format!("run aip {options} --only-stale")).exits(1).says("Failed before, and not repeated");
     assert_eq!(lab.tree("aip"), before);
+
+    // With no scanner, the virus still keeps the package from every later step.
+    let report = stale(&lab, "aip --set virus-check.program=nowhere --set virus-check.database=signatures", 1);
+    assert_eq!((repeated(&report), &report["standing"][0]["step"]), (vec![], &json!("virus-check")));
 }
 
 #[test]
@@ -152,6 +161,7 @@ fn a_step_that_a_book_has_not_had_opens_it() {
             .len(),
         1
     );
+    lab.run("run aip --skip virus-check,epubcheck --only-stale --dry-run").exits(0).says("on the resources inside it");
     let report = stale(&lab, "aip --skip virus-check,epubcheck", 0);
     assert_eq!((repeated(&report).len(), &report["steps"][0]["inner"]), (1, &json!(true)));
     assert_eq!(repeated(&stale(&lab, "aip --skip virus-check,epubcheck", 0)), []);
@@ -169,10 +179,73 @@ fn no_verdict_a_missing_file_and_an_edited_history_are_never_current() {
     assert_eq!(repeated(&stale(&lab, line, 1)), [("shout", 1)]);
     assert_eq!(repeated(&stale(&lab, line, 1)), []);
 
-    stale(&lab, "aip --step fixity", 0);
+    lab.run("run aip --step fixity").exits(0).says("seal 4 is broken");
     std::fs::remove_file(lab.path("aip/data/notes.txt")).unwrap();
     assert_eq!(changes(&stale(&lab, "aip --step fixity", 1)), ["data/notes.txt fixity success failure"]);
     lab.run("run aip --only-stale --older-than 6m").exits(2).says("months or min");
+}
+
+#[test]
+fn another_s_word_of_damage_another_size_or_a_lost_output_makes_a_result_stale() {
+    let (lab, line) = (Lab::with_aip(), "aip --step fixity,migrate-image --skip jhove --older-than 1y");
+    assert_eq!(repeated(&stale(&lab, line, 0)), []);
+    for (about, files) in [("--file data/notes.txt", 1), ("", 3)] {
+        lab.run(&format!("record aip --type 'fixity check' --outcome failure --agent Robot {about}"));
+        assert_eq!(repeated(&stale(&lab, line, 0)), [("fixity", files)]);
+        assert_eq!(repeated(&stale(&lab, line, 0)), []);
+    }
+    std::fs::remove_file(lab.path("aip/derivatives/pictures/beacon.gif.tif")).unwrap();
+    let report = stale(&lab, "aip --step migrate-image --skip jhove", 0);
+    assert!(repeated(&report).contains(&("migrate-image", 1)));
+    lab.write("aip/data/notes.txt", "");
+    assert!(changes(&stale(&lab, line, 1)).contains(&"data/notes.txt fixity success failure".to_owned()));
+}
+
+#[test]
+fn a_file_that_turns_out_to_be_of_another_format_is_validated_as_that() {
+    for steps in [&["second,jhove"][..], &["second", "jhove"]] {
+        let lab = Lab::new();
+        lab.copy(example("beacon.gif"), "in/beacon.gif");
+        lab.run("ingest in -o aip --step identify,jhove").exits(0);
+        lab.script(
+            "plugins/second.sh",
+            r#"[ "$1" = -V ] && exec echo 1.0; echo '{"mime": "application/pdf", "puid": "fmt/18"}'"#,
+        );
+        let descriptor = "name = 'second'\nkind = 'identifier'\nformats = ['*']\nversion = ['./second.sh', '-V']
+            command = ['./second.sh', '{input}']\nreport = { format = 'json', identity = { mime = 'mime', puid = 'puid' } }";
+        lab.write("plugins/second.toml", descriptor);
+        let runs = steps.iter().map(|steps| lab.run(&format!("run aip --plugins plugins --step {steps} --only-stale")));
+        Vec::from_iter(runs).pop().unwrap().exits(1).says("now failure: Not well-formed");
+    }
+}
+
+#[test]
+fn a_resource_that_an_earlier_failure_kept_from_a_step_is_not_passed_over() {
+    let lab = Lab::new();
+    add_validator(&lab, "1.0", "-q toc");
+    lab.edit("plugins/shout.toml", "text/plain", "application/xhtml+xml");
+    let step = |name: &str, more: &str| format!("[[step]]\nname = '{name}'\ninner = true\n{more}\n");
+    let (identify, strict) = (step("identify", ""), step("strict", "plugin = 'shout'"));
+    lab.write("gated.toml", [&*identify, &step("shout", "on-failure = 'skip-file'"), &strict].concat());
+    lab.write("open.toml", identify + &strict);
+    lab.copy(example("lighthouse.epub"), "in/book.epub");
+    lab.run("ingest in -o aip --plugins plugins --workflow gated.toml").exits(1);
+    assert_eq!(repeated(&stale(&lab, "aip --plugins plugins --workflow open.toml", 1)), [("strict", 1)]);
+}
+
+#[test]
+fn another_list_is_not_told_what_a_stopped_command_found() {
+    let lab = Lab::with_aip();
+    lab.copy("aip", "held");
+    let lock = File::open(lab.path("held")).unwrap();
+    lock.lock().unwrap();
+    let mut stopped = lab.command("run - --step fixity");
+    let stopped = stopped.stdin(File::open(lab.write("first", "aip\nheld\n")).unwrap()).stdout(Stdio::null());
+    let mut stopped = stopped.spawn().unwrap();
+    wait_until(|| lab.read("aip/mets.xml").contains("fixity check"));
+    stopped.kill().and_then(|()| stopped.wait()).unwrap();
+    lab.write("aip/data/notes.txt", "Other notes\n");
+    with_input(&lab, "run - --step fixity", b"aip\n").exits(1);
 }
 
 #[test]

@@ -92,8 +92,8 @@ fn a_storage_root_may_be_a_mount_point_and_survives_a_full_disk() {
     let lab = Lab::with_aip();
     mounting(
         &lab,
-        r#"digiprov export aip --as ocfl -o root
-        mount -t tmpfs -o size=256k none disk; cp -r root/. disk
+        r#"mount -t tmpfs -o size=256k none disk
+        digiprov export aip --as ocfl -o disk; cp -r disk root
         digiprov run aip --step fixity
         head -c 256k /dev/zero > disk/filler || true
         fails 2 'No space left' digiprov export aip --as ocfl -o disk; rm disk/filler; same root disk

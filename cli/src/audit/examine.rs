@@ -4,7 +4,8 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
 
 use chrono::{NaiveDateTime, TimeDelta, Utc};
-use digiprov_core::package::{Package, PackageFile};
+use digiprov_core::package::{Package, PackageFile, Problem};
+use digiprov_core::signature::Trust;
 use digiprov_core::vocabularies::{EventType, Outcome};
 use digiprov_core::{Error, ErrorKind, Result, text};
 
@@ -23,8 +24,10 @@ struct Examination<'a> {
     folder: &'a Path,
     subjects: &'a Subjects<'a>,
     history: &'a History,
-    /// The files that steps made from others, which no scan is asked of.
-    made: HashSet<usize>,
+    /// The subjects on which a validator has ever given a verdict.
+    validated: HashSet<usize>,
+    /// The same for a scanner, with `None` for the whole package, and the files that steps made of others.
+    scanned: HashSet<Option<usize>>,
     /// A fixity check before this is overdue.
     due: NaiveDateTime,
     holding: Holding,
@@ -51,6 +54,13 @@ impl Holding {
         let mut findings: Vec<_> = broken.map(|detail| Question::BrokenSeal.finds(detail)).collect();
         findings.extend((!seals.unsealed.is_empty()).then(|| Question::Unsealed.finds(view::some_of(&seals.unsealed))));
         findings.extend(package.notices().iter().map(|notice| Question::Unreadable.finds(notice)));
+        let in_storage = |fault: &Problem| Finding {
+            outcome: fault.kind.outcome(),
+            ..Question::Missing.finds(format!("{}: {}", fault.file, fault.detail))
+        };
+        findings.extend(package.storage_faults().iter().map(in_storage));
+        let signature = package.signature(&Trust::default())?.filter(|it| it.status.outcome() == Outcome::Failure);
+        findings.extend(signature.map(|signature| Question::BrokenSignature.finds(signature.detail)));
         let holding = Self {
             identifier: package.identifier().map(str::to_owned),
             title: package.title().map(str::to_owned),
@@ -58,10 +68,7 @@ impl Holding {
             findings,
             ..Self::default()
         };
-        let of_steps = history.records.iter().filter(|record| history.action(record).step.is_some());
-        let made = of_steps.flat_map(|record| &record.made).copied().collect();
-        let mut examination =
-            Examination { folder: package.folder(), subjects: &subjects, history: &history, made, due, holding };
+        let mut examination = Examination::new(package.folder(), &subjects, &history, due, holding);
         let of_whole: Vec<_> = examination.troubles(None, None).collect();
         examination.holding.findings.extend(of_whole);
         for ((number, file), parts) in package.files().iter().enumerate().zip(subjects.parts(package)) {
@@ -72,6 +79,28 @@ impl Holding {
 }
 
 impl<'a> Examination<'a> {
+    fn new(
+        folder: &'a Path,
+        subjects: &'a Subjects<'a>,
+        history: &'a History,
+        due: NaiveDateTime,
+        holding: Holding,
+    ) -> Self {
+        let (mut validated, mut scanned) = (HashSet::new(), HashSet::new());
+        for record in history.records.iter().filter(|record| record.state != State::Unknown) {
+            let action = history.action(record);
+            if action.is(EventType::Validation) {
+                validated.extend(&record.subjects);
+            } else if action.is(EventType::VirusCheck) {
+                scanned.extend(record.subjects.iter().copied().map(Some));
+                scanned.extend((record.subjects.is_empty() && record.is_placed).then_some(None));
+            } else if action.step.is_some() {
+                scanned.extend(record.made.iter().copied().map(Some));
+            }
+        }
+        Self { folder, subjects, history, validated, scanned, due, holding }
+    }
+
     fn add_file(&mut self, number: usize, file: &PackageFile, parts: &[usize]) {
         let misplaced = file.misplacement().and_then(|problem| match problem.kind.outcome() {
             Outcome::Failure => Some(Question::Missing.finds(problem.detail)),
@@ -89,10 +118,9 @@ impl<'a> Examination<'a> {
             findings.extend(self.troubles(Some(part), name));
         }
         if self.subjects[number].place != Place::PageImage {
-            let is_validated = self.verdicts(Some(number)).any(|record| self.is(record, EventType::Validation));
-            findings.extend((!is_validated).then(|| Question::NeverValidated.finds("")));
-            let is_scanned = self.covering(number).any(|record| self.is(record, EventType::VirusCheck));
-            findings.extend((!is_scanned && !self.made.contains(&number)).then(|| Question::NeverScanned.finds("")));
+            findings.extend((!self.validated.contains(&number)).then(|| Question::NeverValidated.finds("")));
+            let is_scanned = self.scanned.contains(&Some(number)) || self.scanned.contains(&None);
+            findings.extend((!is_scanned).then(|| Question::NeverScanned.finds("")));
         }
         let fixity = self.last_fixity(number);
         if fixity.is_none_or(|time| time < self.due) {
@@ -105,8 +133,12 @@ impl<'a> Examination<'a> {
         let mut format_number = |format| number_in(&mut self.holding.formats, HeldFormat::of(format), HeldFormat::eq);
         let (format, inside) = (format_number(file.format.as_ref()), formats.map(format_number).collect());
         let (fixity, tools) = (fixity.map(|time| time.date().to_string()), Vec::from_iter(tools));
-        let bytes =
-            file.size.or_else(|| Some(file.is_present().then(|| file.path.under(self.folder).metadata())?.ok()?.len()));
+        let on_disk =
+            file.is_present().then(|| file.path.under(self.folder).metadata().ok()).flatten().map(|it| it.len());
+        if let Some((stated, found)) = file.size.zip(on_disk).filter(|(stated, found)| stated != found) {
+            findings.push(Question::Failed.finds(format!("it has {found} bytes, not {stated}")));
+        }
+        let bytes = file.size.or(on_disk);
         self.holding.files.push(HeldFile { name: file.name(), bytes, format, inside, fixity, tools, findings });
     }
 
@@ -132,11 +164,6 @@ impl<'a> Examination<'a> {
         self.history.latest(subject).filter(|record| record.state != State::Unknown)
     }
 
-    /// The same, about a file or about the package as a whole.
-    fn covering(&self, file: usize) -> impl Iterator<Item = &'a Record> + use<'a> {
-        self.verdicts(Some(file)).chain(self.verdicts(None).filter(|record| record.is_placed && !record.is_seal))
-    }
-
     fn is(&self, record: &Record, kind: EventType) -> bool {
         self.history.action(record).is(kind)
     }
@@ -147,7 +174,13 @@ impl<'a> Examination<'a> {
         let read_it = |record: &&Record| {
             self.is(record, EventType::FixityCheck) || self.is(record, EventType::MessageDigestCalculation)
         };
-        self.covering(file).filter(read_it).filter_map(|record| record.time).filter(|time| *time < tomorrow).max()
+        let of_whole = self.verdicts(None).filter(|record| record.is_placed && !record.is_seal);
+        self.verdicts(Some(file))
+            .chain(of_whole)
+            .filter(read_it)
+            .filter_map(|record| record.time)
+            .filter(|time| *time < tomorrow)
+            .max()
     }
 
     /// The last identifier and scanner, which take the place of any other, and each validator.

@@ -34,7 +34,7 @@ impl Audit {
         let mut separator = "";
         let summary = self.go_through(|holding| {
             let finding = |(file, Finding { question, outcome, detail }): (_, &Finding)| {
-                json!({"question": question, "outcome": outcome, "file": file, "detail": detail})
+                json!({"question": question, "outcome": outcome, "file": file, "detail": Some(detail).filter(|it| !it.is_empty())})
             };
             let package = json!({
                 "package": holding.name(),
@@ -49,6 +49,7 @@ impl Audit {
             write!(out, "{}\n{}", std::mem::replace(&mut separator, ","), view::json_text(&package)?)
         })?;
         let rest = [
+            ("in_no_package", json!(self.strays)),
             ("formats", json!(summary.formats())),
             ("tools", json!(summary.tools(&self.tools))),
             ("questions", json!(summary.answers().collect::<Vec<_>>())),
@@ -77,8 +78,8 @@ impl Audit {
         end: u8,
         out: &mut dyn Write,
     ) -> io::Result<Summary> {
-        let on_terminal = io::stdout().is_terminal();
-        self.go_through(|holding| {
+        let (on_terminal, mut left_out) = (io::stdout().is_terminal(), Vec::new());
+        let summary = self.go_through(|holding| {
             let fails = |asked: &Vec<_>| holding.all_findings().any(|(_, finding)| asked.contains(&finding.question));
             let path = holding.path.as_encoded_bytes();
             if !questions.as_ref().is_none_or(fails) {
@@ -86,11 +87,16 @@ impl Audit {
             } else if on_terminal {
                 writeln!(out, "{}", text::for_terminal(&holding.name()))
             } else if end == b'\n' && path.iter().any(|byte| b"\r\n".contains(byte)) {
-                Err(io::Error::other(format!("the name of {} has a line break; add --null", holding.name())))
+                left_out.push(holding.name());
+                Ok(())
             } else {
                 out.write_all(&[path, &[end]].concat())
             }
-        })
+        })?;
+        if left_out.is_empty() {
+            return Ok(summary);
+        }
+        Err(io::Error::other(format!("the list lacks {}, for the line break; add --null", view::some_of(&left_out))))
     }
 }
 

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::Path;
 
 use digiprov_core::plugin::Format;
-use digiprov_core::vocabularies::Outcome;
+use digiprov_core::vocabularies::{Outcome, formats};
 use serde::{Deserialize, Serialize};
 
 use super::question::{Finding, Question};
@@ -48,7 +48,10 @@ pub(super) struct HeldFormat {
 }
 
 impl HeldFormat {
+    /// A PUID is one format, whatever each system calls it.
     pub(super) fn of(format: Option<&Format>) -> Self {
+        let known = format.and_then(|format| formats::by_puid(format.puid.as_deref()?)).map(Format::from);
+        let format = known.as_ref().or(format);
         Self {
             name: history::format_name(format),
             version: format.and_then(|format| format.version.clone()),

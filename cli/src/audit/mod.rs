@@ -23,6 +23,7 @@ use digiprov_core::vocabularies::Outcome;
 use digiprov_core::{Error, Result};
 pub(crate) use question::Question;
 use rayon::prelude::*;
+use serde::Serialize;
 
 use self::holding::Holding;
 use self::summary::Summary;
@@ -36,7 +37,14 @@ pub(crate) struct Audit {
     /// Each [`Holding`] as a line of JSON.
     spool: File,
     tools: Tools,
-    other_files: usize,
+    strays: Vec<Stray>,
+}
+
+/// A folder with files that are in no package, or one such archive or link.
+#[derive(Serialize)]
+struct Stray {
+    path: String,
+    files: usize,
 }
 
 impl Audit {
@@ -47,15 +55,22 @@ impl Audit {
         admit: impl Fn(&Package) -> Result<()> + Sync,
     ) -> Result<Self> {
         let spool = tempfile::tempfile().map_err(spool_fault)?;
-        let (mut out, mut tools, mut other_files) = (BufWriter::new(&spool), Tools::default(), 0);
+        let (mut out, mut tools, mut strays) = (BufWriter::new(&spool), Tools::default(), Vec::new());
         let progress = view::progress();
-        for folder in folders {
+        let all = folders.iter().map(|folder| Holdings::at(folder)).collect::<Result<Vec<_>>>()?;
+        for (number, (folder, holdings)) in folders.iter().zip(&all).enumerate() {
+            let has_them = |(place, other): (usize, &Holdings)| {
+                other.include(holdings) && (place < number || !holdings.include(other))
+            };
+            if all.iter().enumerate().any(has_them) {
+                continue;
+            }
             progress.begin("reading packages", 0);
             let examine = |path: &_, package: Result<&Package>| {
                 package.iter().try_for_each(|package| admit(package)).map(|()| Holding::examine(path, package, due))
             };
             let mut packages = 0;
-            other_files += Holdings::at(folder)?.walk(examine, |holding| {
+            let loose = holdings.walk(examine, |holding| {
                 let holding = holding?;
                 holding.tools.iter().for_each(|used| tools.note(used));
                 packages += 1;
@@ -64,6 +79,7 @@ impl Audit {
                     .and_then(|()| writeln!(out))
                     .map_err(spool_fault)
             })?;
+            strays.extend(loose.into_iter().map(|(path, files)| Stray { path: view::path_text(&path), files }));
             // A store that is not mounted must not pass for one in good order.
             if packages == 0 {
                 return Err(Error::usage("there is no package in it").in_file(folder));
@@ -71,7 +87,7 @@ impl Audit {
         }
         out.into_inner().map_err(|fault| spool_fault(fault.into_error()))?;
         let folders = folders.iter().map(|folder| view::path_text(folder)).collect::<Vec<_>>().join(", ");
-        Ok(Self { folders, due, spool, tools, other_files })
+        Ok(Self { folders, due, spool, tools, strays })
     }
 
     /// Learns the versions that are installed, of the tools that the records name.
@@ -90,7 +106,7 @@ impl Audit {
 
     /// Sums up the packages, and hands each to `each` on the way.
     fn go_through(&self, mut each: impl FnMut(&Holding) -> io::Result<()>) -> io::Result<Summary> {
-        let mut summary = Summary::new(self.other_files);
+        let mut summary = Summary::new(self.strays.iter().map(|stray| stray.files).sum());
         (&self.spool).rewind()?;
         for line in BufReader::new(&self.spool).lines() {
             digiprov_core::interrupt::check()?;

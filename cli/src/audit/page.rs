@@ -16,11 +16,11 @@ const DESIGN: Design = Design { templates: &[("audit.html", include_str!("audit.
 impl Audit {
     pub(super) fn write_page(&self, out: &mut dyn Write) -> io::Result<Summary> {
         let summary = self.go_through(|_| Ok(()))?;
-        let answer = |Answer { question, packages, files, rows, all_rows }: &Answer| {
+        let answer = |Answer { question, outcome, packages, files, rows, all_rows }: &Answer| {
             json!({
                 "name": question,
                 "title": question.title(),
-                "state": State::from(question.outcome()),
+                "state": State::from(*outcome),
                 "packages": packages,
                 "files": files,
                 "rows": rows,
@@ -37,6 +37,7 @@ impl Audit {
             "tally": tally.collect::<Vec<_>>(),
             "totals": summary.totals,
             "answers": summary.answers().map(answer).collect::<Vec<_>>(),
+            "strays": self.strays,
             "formats": summary.formats(),
             "tools": summary.tools(&self.tools),
         });

@@ -11,6 +11,7 @@ pub(crate) enum Question {
     Failed,
     Missing,
     BrokenSeal,
+    BrokenSignature,
     Unreadable,
     NoVerdict,
     NeverValidated,
@@ -31,6 +32,7 @@ impl Question {
             Self::Failed => "Failed",
             Self::Missing => "Missing",
             Self::BrokenSeal => "Broken seals",
+            Self::BrokenSignature => "Broken signatures",
             Self::Unreadable => "Could not be read",
             Self::NoVerdict => "No verdict",
             Self::NeverValidated => "Never validated",
@@ -41,9 +43,9 @@ impl Question {
         }
     }
 
-    pub(super) fn outcome(self) -> Outcome {
+    fn outcome(self) -> Outcome {
         match self {
-            Self::Failed | Self::Missing | Self::BrokenSeal => Outcome::Failure,
+            Self::Failed | Self::Missing | Self::BrokenSeal | Self::BrokenSignature => Outcome::Failure,
             Self::Unreadable | Self::NoVerdict => Outcome::Unknown,
             _ => Outcome::Warning,
         }

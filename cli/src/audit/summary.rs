@@ -58,8 +58,10 @@ pub(super) struct FormatRow<'a> {
 
 #[derive(Serialize)]
 pub(super) struct ToolRow<'a> {
-    #[serde(flatten)]
-    pub(super) edition: &'a Edition,
+    pub(super) action: &'a str,
+    pub(super) tool: &'a str,
+    pub(super) version: Option<&'a str>,
+    pub(super) signatures: Option<&'a str>,
     pub(super) files: usize,
     /// What has superseded it.
     pub(super) newer: Option<String>,
@@ -70,6 +72,8 @@ pub(super) struct ToolRow<'a> {
 #[derive(Serialize)]
 pub(super) struct Answer {
     pub(super) question: Question,
+    /// The worst of its findings.
+    pub(super) outcome: Outcome,
     pub(super) packages: usize,
     pub(super) files: usize,
     #[serde(skip)]
@@ -89,7 +93,12 @@ pub(super) struct Row {
 
 impl Summary {
     pub(super) fn new(other_files: usize) -> Self {
-        let empty = |&question| (question, Answer { question, packages: 0, files: 0, rows: Vec::new(), all_rows: 0 });
+        let empty = |&question| {
+            (
+                question,
+                Answer { question, outcome: Outcome::Success, packages: 0, files: 0, rows: Vec::new(), all_rows: 0 },
+            )
+        };
         let answers = Question::value_variants().iter().map(empty).collect();
         Self { totals: Totals { other_files, ..Totals::default() }, answers, ..Self::default() }
     }
@@ -122,9 +131,13 @@ impl Summary {
         rows
     }
 
-    pub(super) fn tools(&self, tools: &Tools) -> Vec<ToolRow<'_>> {
-        let row = |(edition, &files)| ToolRow {
-            edition,
+    pub(super) fn tools<'a>(&'a self, tools: &Tools) -> Vec<ToolRow<'a>> {
+        let stated = |text: &'a String| Some(text.as_str()).filter(|text| !text.is_empty());
+        let row = |(edition, &files): (&'a Edition, _)| ToolRow {
+            action: &edition.action,
+            tool: &edition.tool,
+            version: stated(&edition.version),
+            signatures: stated(&edition.signatures),
             files,
             newer: tools.newer_than(edition),
             installed: tools.is_installed(edition),
@@ -160,7 +173,9 @@ impl Totals {
     }
 
     pub(super) fn outcome(&self) -> Outcome {
-        Outcome::worst(self.outcomes().map(|(outcome, _)| outcome))
+        // They may be all that is left of a package.
+        let strays = (self.other_files > 0).then_some(Outcome::Warning);
+        Outcome::worst(self.outcomes().map(|(outcome, _)| outcome).chain(strays))
     }
 }
 
@@ -168,6 +183,7 @@ impl Answer {
     fn add(&mut self, holding: &Holding) {
         let mut alike = BTreeMap::<&str, Vec<&str>>::new();
         for (file, finding) in holding.all_findings().filter(|(_, finding)| finding.question == self.question) {
+            self.outcome = Outcome::worst([self.outcome, finding.outcome]);
             alike.entry(&finding.detail).or_default().extend(file);
         }
         let files = holding.files.iter().filter(|file| file.findings.iter().any(|it| it.question == self.question));

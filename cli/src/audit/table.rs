@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::Audit;
 use super::summary::{Answer, FormatRow, Row, Summary, ToolRow};
 use super::tools::brief;
+use super::{Audit, Stray};
 use crate::view::{self, Table, count};
 
 /// How many rows of one question are shown.
@@ -16,11 +16,12 @@ impl Audit {
         formats(&summary.formats());
         tools(&summary.tools(&self.tools));
         summary.answers().filter(|answer| answer.packages > 0).for_each(examples);
+        strays(&self.strays);
 
         let mut table = Table::with_heading(["Question", "Packages", "   Files"]);
-        for Answer { question, packages, files, .. } in summary.answers() {
+        for Answer { question, outcome, packages, files, .. } in summary.answers() {
             let cells = [question.title(), &figure(*packages, 8), &figure(*files, 8)];
-            if *packages == 0 { table.row(cells) } else { table.marked_row(question.outcome(), cells) }
+            if *packages == 0 { table.row(cells) } else { table.marked_row(*outcome, cells) }
         }
         table.print();
         view::line("");
@@ -29,12 +30,8 @@ impl Audit {
             self.due.date()
         ));
         let totals = &summary.totals;
-        for (number, noun, fate) in
-            [(totals.without_seals, "package", "Never sealed"), (totals.other_files, "file", "In no package")]
-        {
-            if number > 0 {
-                view::line(&format!("{fate}: {}.", count(number, noun)));
-            }
+        if totals.without_seals > 0 {
+            view::line(&format!("Never sealed: {}.", count(totals.without_seals, "package")));
         }
         let shares: Vec<_> =
             totals.outcomes().map(|(outcome, packages)| format!("{packages} {}", view::word_for(outcome))).collect();
@@ -66,18 +63,17 @@ fn formats(rows: &[FormatRow<'_>]) {
 fn tools(rows: &[ToolRow<'_>]) {
     let mut alike = BTreeMap::<_, Vec<_>>::new();
     for row in rows {
-        alike.entry((&row.edition.action, &row.edition.tool, &row.edition.version, &row.newer)).or_default().push(row);
+        alike.entry((row.action, row.tool, row.version.unwrap_or_default(), &row.newer)).or_default().push(row);
     }
     let mut table = Table::with_heading(["Last checked by", "   Files", "Standing"]);
     for ((_, tool, version, newer), rows) in alike {
         let standing = match newer {
-            Some(newer) => format!("older than {newer}"),
+            Some(newer) => format!("outdated by {newer}"),
             None if rows[0].installed => "current".to_owned(),
             None => "the newest on record; it cannot be run here to compare".to_owned(),
         };
         let signatures = match &rows[..] {
-            [only] if only.edition.signatures.is_empty() => String::new(),
-            [only] => format!("signatures {}: ", brief(&only.edition.signatures)),
+            [only] => only.signatures.map(|own| format!("signatures {}: ", brief(own))).unwrap_or_default(),
             several => format!("{} sets of signatures: ", several.len()),
         };
         let files = figure(rows.iter().map(|row| row.files).sum(), 8);
@@ -99,6 +95,21 @@ fn examples(answer: &Answer) {
             answer.all_rows - LISTED,
             answer.question.name()
         ));
+    }
+    view::line("");
+}
+
+fn strays(strays: &[Stray]) {
+    if strays.is_empty() {
+        return;
+    }
+    view::heading("In no package");
+    strays
+        .iter()
+        .take(LISTED)
+        .for_each(|Stray { path, files }| view::line(&format!("  {path}: {}", count(*files, "file"))));
+    if strays.len() > LISTED {
+        view::line(&format!("  … and {} more; see --json", strays.len() - LISTED));
     }
     view::line("");
 }

@@ -64,7 +64,7 @@ pub(crate) struct Worker {
     /// The task queue to take packages from
     #[arg(long, value_name = "NAME", default_value = QUEUE, value_parser = args::name)]
     queue: String,
-    /// How many packages to work on at once; each gets --jobs threads [default: the cores, shared out]
+    /// How many packages to work on at once; they share the cores, unless --jobs gives each its number
     #[arg(long, value_name = "N", default_value = "1")]
     slots: NonZero<u16>,
     /// Be a child process of a worker

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 
 use clap::parser::ValueSource;
 use clap::{Arg, Args, Command, CommandFactory, Parser};
+use digiprov_core::vocabularies::Outcome;
 use digiprov_core::workflow::Report;
 use digiprov_core::{Error, Result, TomlFile};
 use percent_encoding::{CONTROLS, percent_decode_str, percent_encode};
@@ -20,6 +21,8 @@ use crate::config::Config;
 
 /// Options that are about the machine that gives the command, or that differ from package to package.
 const NOT_PASSED_ON: [&str; 5] = ["config", "jobs", "json", "output", "each"];
+
+const PIPES: [&str; 3] = ["=/dev/stdin", "=/dev/fd/", "=/proc/self/"];
 
 /// Bytes as JSON can carry them, and people still read: percent-encoded.
 #[derive(Clone, Serialize, Deserialize)]
@@ -57,7 +60,8 @@ pub(super) struct Order {
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum Answer {
-    Report(Box<Report>),
+    /// With the outcome as the worker has it, since a later release may weigh more than an earlier reads.
+    Report { outcome: Outcome, report: Box<Report> },
     /// Why the package cannot be read.
     Fault(String),
 }
@@ -88,10 +92,20 @@ impl Order {
                 long => command.extend(long.map(|long| Word(format!("--{long}")))),
             }
         }
+        if let Some(Word(word)) = command.iter().find(|Word(word)| PIPES.iter().any(|pipe| word.contains(pipe))) {
+            return Err(Error::usage(format!(
+                "{word}: the workers cannot read a pipe of this command; save it as a file"
+            )));
+        }
         let folder = std::env::current_dir().map_err(|cause| Error::io("find", Path::new("."), &cause))?;
         let configuration =
             config.file().map(|file| (Word::of(file.path()), Word::of(OsStr::from_bytes(file.bytes()))));
         Ok(Self { version: 1, folder: Word::of(folder), configuration, command })
+    }
+
+    /// The command and its options, however they were ordered or abbreviated.
+    pub(super) fn words(&self) -> String {
+        self.command.iter().map(|Word(word)| word.as_str()).collect::<Vec<_>>().join("\n")
     }
 
     /// The order for one package.

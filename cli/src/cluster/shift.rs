@@ -58,7 +58,7 @@ impl Shift<'_> {
                     none => none.insert(ingest.intake(&context)?),
                 };
                 let mut new = ingest.delivery(&context);
-                new.job = Some(task.job.clone());
+                new.once = Some(task.job.clone());
                 let beside = workplace(&new.check()?);
                 intake.take(&ingest, &context, new, &beside)
             }
@@ -76,7 +76,9 @@ fn workplace(package: &Path) -> PathBuf {
 fn reply(result: Result<Report>) -> Reply {
     let said = |error: &Error| text::shorten(&error.to_string(), 10_000).into_owned();
     match result {
-        Ok(report) => Reply::Done(json!(Answer::Report(Box::new(fitted(report))))),
+        Ok(report) => {
+            Reply::Done(json!(Answer::Report { outcome: report.outcome(), report: Box::new(fitted(report)) }))
+        }
         Err(error) if error.kind() == ErrorKind::Content => Reply::Done(json!(Answer::Fault(said(&error)))),
         Err(error) if error.kind() == ErrorKind::Usage => Reply::Refused(said(&error)),
         Err(error) => Reply::Failed(said(&error)),

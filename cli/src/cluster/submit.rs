@@ -4,9 +4,11 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use digiprov_cluster::{self as cluster, Cluster, Limits, Task};
-use digiprov_core::workflow::Report;
+use digiprov_core::package::Package;
+use digiprov_core::workflow::{NewPackage, Report};
 use digiprov_core::{Error, Result, interrupt, text};
 use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
 use uuid::Uuid;
 
 use super::order::{Answer, Order};
@@ -17,19 +19,18 @@ use crate::view::{self, Results, count};
 
 /// One giving of a command.
 struct Batch {
-    id: Uuid,
+    /// Chance, and check digits over that and the command.
+    id: String,
     order: Order,
     limits: Limits,
 }
 
 impl Remote {
     pub(crate) fn submit(&self, context: &Context, units: &[Unit<'_>]) -> Result<Status> {
-        let limits =
-            Limits { attempts: self.attempts.get().into(), heartbeat: self.heartbeat_timeout, time: self.time_limit };
-        let id = self.resume.as_deref().map_or(Ok(Uuid::new_v4()), Uuid::try_parse);
-        let id =
-            id.map_err(|_| Error::usage("--resume takes the ID that the command printed when it was first given"))?;
-        let batch = Batch { id, order: Order::shared(&context.config)?, limits };
+        let mut limits = Limits::default();
+        (limits.attempts, limits.heartbeat, limits.time) =
+            (self.attempts.get().into(), self.heartbeat_timeout, self.time_limit);
+        let batch = Batch::new(Order::shared(&context.config)?, self.resume.as_deref(), limits)?;
         let cluster =
             Cluster::connect(self.temporal.as_deref().unwrap_or_default(), &self.queue).map_err(Error::usage)?;
 
@@ -40,7 +41,7 @@ impl Remote {
                 Err(error) => results.show::<Report>(unit.package, &Err(error)),
             }
         }
-        let resume = format!("the same command with `--resume {id}` goes on from where this one stops");
+        let resume = format!("the same command with `--resume {}` goes on from where this one stops", batch.id);
         view::note(&format!("{} for the queue {}; {resume}", count(found.len(), "package"), self.queue));
         if !cluster.has_workers() {
             view::note("no worker is on that queue, so they wait for one");
@@ -53,7 +54,7 @@ impl Remote {
                 result => results.show(package, &report_of(package, result)),
             }
         };
-        let dispatched = cluster.dispatch(found.len(), task, self.resume.is_some(), &interrupt::flag(), receive);
+        let dispatched = cluster.dispatch(found.len(), task, &interrupt::flag(), view::note, receive);
         let status = results.end(units.len());
         dispatched.map_err(|cause| Error::usage(cause).advising(&format!("what was started goes on, and {resume}")))?;
         if interrupt::check().is_err() {
@@ -64,38 +65,48 @@ impl Remote {
 }
 
 impl Batch {
+    /// A package that a batch has done is passed over when that is resumed, so it must be the very
+    /// batch, with the same steps.
+    fn new(order: Order, resumed: Option<&str>, limits: Limits) -> Result<Self> {
+        let chance = resumed.map_or_else(|| digest(&[Uuid::new_v4().as_bytes()]), |id| id.chars().take(16).collect());
+        let id = format!("{chance}-{}", &digest(&[chance.as_bytes(), order.words().as_bytes()])[..8]);
+        if resumed.is_some_and(|resumed| resumed != id) {
+            return Err(Error::usage("--resume: that is not the ID of a batch of this command with these options"));
+        }
+        Ok(Self { id, order, limits })
+    }
+
     /// `place` is the package's one true path, however the command spells it.
     fn task(&self, unit: &Unit<'_>, place: &Path) -> Task {
-        let (place_bytes, name) = (place.as_os_str().as_encoded_bytes(), place.file_name().unwrap_or_default());
-        // Another command is another job, even if it resumes this batch.
-        let command = Uuid::new_v5(&self.id, json!(self.order).to_string().as_bytes());
-        let sources = unit.sources.iter().map(|source| fs::canonicalize(source).unwrap_or_default());
-        let job = sources.fold(Uuid::new_v5(&command, place_bytes), |job, source| {
-            Uuid::new_v5(&job, source.as_os_str().as_encoded_bytes())
-        });
-        let name = view::path_text(name.as_ref());
-        Task {
-            subject: format!(
-                "digiprov/{}/{}",
-                text::shorten(&text::for_terminal(&name), 40),
-                Uuid::new_v5(&Uuid::NAMESPACE_URL, place_bytes)
-            ),
-            job: format!("{}/{}", self.id, &job.simple().to_string()[..16]),
-            batch: command.to_string(),
-            label: view::path_text(place),
-            limits: self.limits,
-            order: json!(self.order.about(unit)),
-        }
+        let sources: Vec<_> = unit.sources.iter().map(|source| fs::canonicalize(source).unwrap_or_default()).collect();
+        let paths: Vec<_> = [place]
+            .into_iter()
+            .chain(sources.iter().map(PathBuf::as_path))
+            .map(|path| path.as_os_str().as_encoded_bytes())
+            .collect();
+        let name = view::path_text(place.file_name().unwrap_or_default().as_ref());
+        let mut task = Task::default();
+        task.subject = format!("digiprov/{}/{}", text::shorten(&text::for_terminal(&name), 40), digest(&paths[..1]));
+        task.job = format!("{}/{}", self.id, digest(&paths));
+        // A batch that is resumed with another configuration needs its tools started anew.
+        task.batch = digest(&[self.id.as_bytes(), json!(self.order).to_string().as_bytes()]);
+        (task.label, task.limits, task.order) = (view::path_text(place), self.limits, json!(self.order.about(unit)));
+        task
     }
+}
+
+/// Sixteen hexadecimal digits that stand for these parts.
+fn digest(parts: &[&[u8]]) -> String {
+    Sha256::digest(parts.join(&0)).iter().take(8).map(|byte| format!("{byte:02x}")).collect()
 }
 
 impl Unit<'_> {
     /// The folder that it is or will be. A mistyped path is told here, and not tried on every worker.
     fn locate(&self) -> Result<PathBuf> {
         if self.sources.is_empty() {
-            return digiprov_core::package::Package::locate(self.package);
+            return Package::locate(self.package);
         }
-        digiprov_core::workflow::NewPackage::new(self.sources.to_vec(), self.package.to_owned()).check()
+        NewPackage::new(self.sources.to_vec(), self.package.to_owned()).check()
     }
 }
 
@@ -106,7 +117,11 @@ fn report_of(package: &Path, result: Result<Value, cluster::Error>) -> Result<Re
         serde_json::from_value(value).map_err(|cause| format!("the worker's answer cannot be read: {cause}"))
     });
     match answer {
-        Ok(Answer::Report(report)) => Ok(*report),
+        Ok(Answer::Report { outcome, report }) if outcome == report.outcome() => Ok(*report),
+        Ok(Answer::Report { outcome, .. }) => {
+            let why = format!("it ended in {}, in a way that only a later release can show", view::word_for(outcome));
+            Err(Error::usage(why).in_file(package))
+        }
         Ok(Answer::Fault(why)) => Err(Error::content(package, plain(why))),
         Err(why) => Err(Error::usage(plain(why)).in_file(package)),
     }

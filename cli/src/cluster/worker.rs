@@ -34,10 +34,9 @@ impl Worker {
             "working for the queue {} at {}; Ctrl-C stops after the packages at hand",
             self.queue, self.temporal
         ));
-        let log = if context.global.json { log_as_json } else { log };
-        cluster
-            .serve(Shift { program, arguments, slots: self.slots, log }, &interrupt::flag())
-            .map_err(Error::usage)?;
+        let mut shift = Shift::new(program, arguments);
+        (shift.slots, shift.log) = (self.slots, if context.global.json { log_as_json } else { log });
+        cluster.serve(shift, &interrupt::flag()).map_err(Error::usage)?;
         Ok(Status::Done)
     }
 }
@@ -61,7 +60,7 @@ fn now() -> String {
 fn ending(reply: Option<&Reply>) -> String {
     match reply {
         Some(Reply::Done(answer)) => match Answer::deserialize(answer) {
-            Ok(Answer::Report(report)) => view::word_for(report.outcome()).to_owned(),
+            Ok(Answer::Report { outcome, .. }) => view::word_for(outcome).to_owned(),
             Ok(Answer::Fault(why)) => format!("failure: {why}"),
             Err(cause) => cause.to_string(),
         },

@@ -85,7 +85,14 @@ impl Audit {
         let mut outcome = Outcome::Unknown;
         let mut write = |out: &mut dyn Write| audit.write(&form, out).map(|worst| outcome = worst);
         match file.zip(self.output.as_deref()) {
-            Some((file, path)) => file.write(write).map(|()| view::verdict(path, outcome, "the audit is written"))?,
+            Some((file, path)) => file.write(write).map(|()| {
+                view::line_around(
+                    &format!("Wrote {}. The verdict: ", view::path_text(path)),
+                    outcome,
+                    view::word_for(outcome),
+                    "",
+                )
+            })?,
             None => {
                 let mut out = BufWriter::new(view::Stdout);
                 let written: io::Result<()> = write(&mut out).and_then(|()| out.flush());

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use clap::Args;
-use digiprov_core::package::{ArchiveFormat, Label, Package, StoredVersion};
+use digiprov_core::package::{ArchiveFormat, Label, Package, StorageRoot, StoredVersion};
 use digiprov_core::vocabularies::Outcome;
 use digiprov_core::{Error, Result, text};
 use serde::Serialize;
@@ -28,10 +28,10 @@ pub(crate) struct Export {
     /// A package's folder, its METS file, or an archive of it. For ocfl, several, or - for a list on standard input
     #[arg(required = true, value_name = "PACKAGE")]
     packages: Vec<PathBuf>,
-    /// zip, tar, tar.gz, bagit or ocfl [default: what the output's name ends in]
+    /// zip, tar, tar.gz, folder, bagit or ocfl [default: what the output's name ends in]
     #[arg(long = "as", value_name = "FORMAT")]
     format: Option<Format>,
-    /// The file or bag to make, or the OCFL storage root to add to
+    /// The file, folder or bag to make, or the OCFL storage root to add to
     #[arg(long, short, value_name = "PATH")]
     output: PathBuf,
     /// Put the package in a folder of this name, not at the archive's root
@@ -43,6 +43,12 @@ pub(crate) struct Export {
     /// The address to state in the bag or OCFL version
     #[arg(long, value_name = "ADDRESS", value_parser = mail::address)]
     email: Option<String>,
+    /// For ocfl: add no version to an object whose package has not changed
+    #[arg(long)]
+    skip_unchanged: bool,
+    /// For ocfl: add the version even if the package is an older copy, or another with the same identifier
+    #[arg(long)]
+    supersede: bool,
     #[command(flatten)]
     agents: Agents,
 }
@@ -50,6 +56,7 @@ pub(crate) struct Export {
 #[derive(Clone, Copy, PartialEq)]
 enum Format {
     Archive(ArchiveFormat),
+    Folder,
     BagIt,
     Ocfl,
 }
@@ -59,12 +66,13 @@ impl FromStr for Format {
 
     fn from_str(word: &str) -> Result<Self, String> {
         match &*word.to_ascii_lowercase() {
+            "folder" => Ok(Self::Folder),
             "bagit" => Ok(Self::BagIt),
             "ocfl" => Ok(Self::Ocfl),
             other => other
                 .parse()
                 .map(Self::Archive)
-                .map_err(|_| text::suggest(word, ["zip", "tar", "tar.gz", "bagit", "ocfl"])),
+                .map_err(|_| text::suggest(word, ["zip", "tar", "tar.gz", "folder", "bagit", "ocfl"])),
         }
     }
 }
@@ -81,17 +89,20 @@ struct Exported {
 impl Export {
     pub(crate) fn run(&self, context: &Context) -> Result<Status> {
         let format = self.format.or_else(|| ArchiveFormat::named_by(&self.output).map(Format::Archive));
-        let format = format.ok_or_else(|| Error::usage("say --as zip, tar, tar.gz, bagit or ocfl"))?;
+        let format = format.ok_or_else(|| Error::usage("say --as zip, tar, tar.gz, folder, bagit or ocfl"))?;
         let packages = list::paths(&self.packages)?;
         self.ensure_fitting(format, packages.len())?;
         let (options, mut label) = (context.options(&self.agents), Label::default());
         (label.organisation, label.person) = (options.creator, options.operator);
         (label.identifier, label.email) = (self.id.clone(), self.email.clone());
+        let mut root = StorageRoot::at(&self.output);
+        (root.supersede, root.skip_unchanged) = (self.supersede, self.skip_unchanged);
         Ok(context.each(&packages, |package| {
             let (found, ocfl) = match format {
                 Format::Archive(it) => (Package::export(package, it, self.top_folder.as_deref(), &self.output)?, None),
                 Format::BagIt => (Package::export_bag(package, &label, &self.output)?, None),
-                Format::Ocfl => Package::export_ocfl(package, &label, &self.output)?,
+                Format::Folder => (Package::export_folder(package, &self.output)?, None),
+                Format::Ocfl => root.export(package, &label)?,
             };
             let output = (found.outcome() != Outcome::Failure).then(|| view::path_text(&self.output));
             Ok(Exported { verified: Verified::new(found, None), output, ocfl })
@@ -100,11 +111,16 @@ impl Export {
 
     fn ensure_fitting(&self, format: Format, packages: usize) -> Result<()> {
         let is_archive = matches!(format, Format::Archive(_));
+        let is_labelled = matches!(format, Format::BagIt | Format::Ocfl);
         let faults = [
             (packages != 1 && format != Format::Ocfl, "only --as ocfl takes any number of packages"),
             (packages > 1 && self.id.is_some(), "--id is for one package"),
             (!is_archive && self.top_folder.is_some(), "--top-folder is for zip and tar"),
-            (is_archive && (self.id.is_some() || self.email.is_some()), "--id and --email are for bagit and ocfl"),
+            (!is_labelled && (self.id.is_some() || self.email.is_some()), "--id and --email are for bagit and ocfl"),
+            (
+                format != Format::Ocfl && (self.supersede || self.skip_unchanged),
+                "--supersede and --skip-unchanged are for ocfl",
+            ),
         ];
         faults.into_iter().find(|(is_so, _)| *is_so).map_or(Ok(()), |(_, fault)| Err(Error::usage(fault)))
     }
@@ -118,6 +134,9 @@ impl Shown for Exported {
     fn show(&self, package: &Path) {
         self.verified.show(package);
         view::line(&match (&self.output, &self.ocfl) {
+            (Some(root), Some(StoredVersion { path, version, added: false, .. })) => {
+                format!("Unchanged since {version} of {}/{path}", root.trim_end_matches('/'))
+            }
             (Some(root), Some(StoredVersion { path, version, files, stored_files, stored_bytes, .. })) => format!(
                 "Exported to {}/{path} as {version}: stored {stored_files} of {} ({})",
                 root.trim_end_matches('/'),
@@ -125,7 +144,7 @@ impl Shown for Exported {
                 view::bytes(*stored_bytes)
             ),
             (Some(output), None) => format!("Exported to {output}"),
-            (None, _) => "Nothing was exported.".to_owned(),
+            (None, _) => format!("Nothing was exported of {}.", view::path_text(package)),
         });
     }
 }

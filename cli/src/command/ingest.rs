@@ -72,9 +72,12 @@ impl Ingest {
         let deliveries = if self.each { self.one_for_each(context)? } else { vec![self.delivery(context)] };
         if self.remote.is_asked() {
             self.plan(context, deliveries.first().and_then(NewPackage::source_profile))?;
+            self.metadata.check(&self.key)?;
+            Trust::load(&self.trust)?;
             return self.remote.submit(context, &deliveries.iter().map(Unit::ingest).collect::<Vec<_>>());
         }
         let mut intake = self.intake(context)?;
+        list::mark_job(&mut intake.options, deliveries.iter().flat_map(|new| &new.sources));
         // What is wrong with the command, or with the machine, is said once.
         if let Some(first) = deliveries.first() {
             let beside = if self.each { first.output.clone() } else { first.check()? };

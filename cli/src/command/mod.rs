@@ -128,9 +128,10 @@ impl Context {
             (Some(key), Some(certificate)) => (key, certificate),
             _ => return Err(Error::usage("signing needs both --sign-key and --sign-cert")),
         };
+        let place = if self.is_worker { " for the worker" } else { "" };
         let passphrase = || {
             secret::ask("DIGIPROV_SIGN_PASSPHRASE", &format!("Passphrase of {}", key.display()))
-                .map_err(|cause| Error::usage(format!("it needs a passphrase: {cause}")).in_file(key))
+                .map_err(|cause| Error::usage(format!("it needs a passphrase: {cause}{place}")).in_file(key))
         };
         Signer::load(key, certificate, passphrase).map(Some)
     }

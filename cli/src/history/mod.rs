@@ -71,6 +71,10 @@ pub(crate) struct Record {
     pub(crate) is_seal: bool,
     /// Whether it is known what it is about.
     pub(crate) is_placed: bool,
+    /// The commit that sealed it.
+    commit: Option<usize>,
+    /// Whether digiprov saw it happen, so that it did so at its commit, whatever any clock said.
+    is_witnessed: bool,
 }
 
 pub(crate) struct History {
@@ -85,7 +89,12 @@ pub(crate) struct History {
 impl History {
     pub(crate) fn read(package: &Package, subjects: &Subjects<'_>) -> Result<Self> {
         let mut read = Vec::new();
-        package.for_each_event_with_files(|event, files| read.push(Record::read(event, files, package, subjects)))?;
+        let commits = package.commits();
+        package.for_each_event_with_files(|event, files| {
+            let commit = commits.of(&event);
+            let (action, record) = Record::read(event, files, package, subjects);
+            read.push((action, Record { commit, ..record }));
+        })?;
         read.sort_by_key(|(_, record)| record.time);
         let mut history = Self { records: Vec::new(), actions: Vec::new(), latest: HashMap::new() };
         let mut numbers = HashMap::new();
@@ -106,7 +115,8 @@ impl History {
             // A fault stands unless this is known to be later, and about the same thing.
             let stands = latest.get(&record.action).is_some_and(|&held| {
                 let held = &self.records[held];
-                let is_overruled = held.time.is_some() && held.is_placed && record.is_placed;
+                let was_known = held.is_witnessed && record.commit.is_some_and(|commit| Some(commit) < held.commit);
+                let is_overruled = !was_known && held.time.is_some() && held.is_placed && record.is_placed;
                 !is_overruled && held.state.needs_attention() && held.state > record.state
             });
             if !stands {
@@ -170,6 +180,8 @@ impl Record {
             omitted: event.result().get("findings-omitted").and_then(|n| n.parse().ok()).unwrap_or(0),
             is_seal: event.is_seal(),
             is_placed,
+            commit: None,
+            is_witnessed: detail.get("step").is_some() || detail.get("program") == Some("digiprov"),
             agents: event.agents.into_iter().map(|link| link.identifier).collect(),
             stated_time: event.time,
             subjects,

@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
-use digiprov_core::package::Package;
+use digiprov_core::package::{Package, ensure_outside_ocfl};
 use digiprov_core::{Error, Result, interrupt};
 
 pub(crate) struct ReportFile<'a> {
@@ -15,6 +15,7 @@ pub(crate) struct ReportFile<'a> {
 
 impl<'a> ReportFile<'a> {
     pub(crate) fn at(path: &'a Path) -> Result<Self> {
+        ensure_outside_ocfl(path)?;
         let named = path.parent().filter(|folder| !folder.as_os_str().is_empty());
         let folder = fs::canonicalize(named.unwrap_or(Path::new(".")));
         Ok(Self { path, folder: folder.map_err(|cause| Error::io("write", path, &cause))? })

@@ -6,7 +6,7 @@ use digiprov_core::vocabularies::Outcome;
 use digiprov_core::{Error, Result};
 use serde::Serialize;
 
-use super::{JsonList, clear_progress, complain, count, path_text, word_for};
+use super::{JsonList, clear_progress, complain, count, heading, line, path_text, some_of, word_for};
 use crate::status::Status;
 
 /// The result of a command on one package.
@@ -18,8 +18,8 @@ pub(crate) trait Shown: Serialize {
 pub(crate) struct Results {
     json: Option<JsonList>,
     status: Status,
-    /// That of each package, unless it was not done.
-    outcomes: Vec<Option<Outcome>>,
+    /// Each package, with its outcome unless it was not done.
+    outcomes: Vec<(String, Option<Outcome>)>,
 }
 
 #[derive(Serialize)]
@@ -51,25 +51,31 @@ impl Results {
         let (outcome, status) =
             (result.ok().map(T::outcome), result.map_or_else(Status::from, |done| done.outcome().into()));
         self.status = self.status.max(status);
-        self.outcomes.push(outcome.or((status == Status::ContentAtFault).then_some(Outcome::Failure)));
+        self.outcomes
+            .push((path_text(package), outcome.or((status == Status::ContentAtFault).then_some(Outcome::Failure))));
         if let Some(json) = &mut self.json {
             let error = result.err().map(ToString::to_string);
             json.push(&Entry { package: path_text(package), outcome, error, result: result.ok() });
         }
     }
 
-    /// Sums up several packages. `all` is how many there were to do.
-    pub(crate) fn end(mut self, all: usize) -> Status {
-        self.outcomes.resize(all, None);
-        if all > 1 && self.json.is_none() {
-            let kinds = [Outcome::Failure, Outcome::Unknown, Outcome::Warning, Outcome::Success].map(Some);
-            let share = |kind: Option<Outcome>| {
-                let number = self.outcomes.iter().filter(|outcome| **outcome == kind).count();
-                (number > 0).then(|| format!("{number} {}", kind.map_or("not done", word_for)))
-            };
-            let shares: Vec<_> = [None].into_iter().chain(kinds).filter_map(share).collect();
-            super::heading(&format!("{}: {}", count(all, "package"), shares.join(", ")));
+    /// Sums up, unless there was just one package. `all` is how many there were to do.
+    pub(crate) fn end(self, all: usize) -> Status {
+        if all == 1 || self.json.is_some() {
+            return self.status;
         }
+        let mut shares = Vec::new();
+        for kind in
+            [None, Some(Outcome::Failure), Some(Outcome::Unknown), Some(Outcome::Warning), Some(Outcome::Success)]
+        {
+            let names: Vec<_> = self.outcomes.iter().filter(|it| it.1 == kind).map(|it| it.0.as_str()).collect();
+            let (word, unreached) = kind.map_or(("not done", all - self.outcomes.len()), |it| (word_for(it), 0));
+            if !(names.is_empty() || matches!(kind, Some(Outcome::Success | Outcome::Warning))) {
+                line(&format!("  {word}: {}", some_of(&names)));
+            }
+            shares.extend((names.len() + unreached > 0).then(|| format!("{} {word}", names.len() + unreached)));
+        }
+        heading(format!("{}: {}", count(all, "package"), shares.join(", ")).trim_end_matches([':', ' ']));
         self.status
     }
 }

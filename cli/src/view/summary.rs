@@ -61,7 +61,7 @@ fn revisions(changed: &[Revision]) {
     }
     let said = |Ruling { outcome, result, agent, time, .. }: &Ruling| {
         let (day, colon) = (time.get(..10).unwrap_or(time), if result.is_empty() { "" } else { ": " });
-        format!("{}{colon}{result} ({agent}, {day})", word_for(*outcome))
+        format!("{}{colon}{result} ({})", word_for(*outcome), format!("{agent}, {day}").trim_start_matches(", "))
     };
     for Revision { file, step, before, now, .. } in changed {
         line(&format!("  {file}: {step}"));
@@ -110,17 +110,21 @@ fn tallies(report: &Report) {
 
 fn conclusion(report: &Report) -> String {
     let mut files = count(report.files, "file");
-    if report.current > 0 {
-        files = format!("{files}; {} still current", count(report.current, "result"));
+    if report.not_repeated > 0 {
+        files = format!("{files}; {} still current", count(report.not_repeated, "result"));
     }
     match (&report.seal, report.rejected) {
-        _ if report.recalled.is_some() => format!("{files}; an earlier attempt had already recorded and sealed it"),
+        _ if report.recalled_outcome.is_some() => {
+            format!("{files}; an earlier attempt had already recorded and sealed it")
+        }
         (_, rejected) if report.intentions.is_some() => format!(
             "{files}; {}a dry run, so nothing was changed",
             if rejected { "it would be rejected; " } else { "" }
         ),
-        (None, true) if report.current > 0 => format!("{files}; an earlier failure stands, and no later step was run"),
-        (None, false) if report.current > 0 => format!("{files}; nothing was repeated or recorded"),
+        (None, true) if report.not_repeated > 0 => {
+            format!("{files}; an earlier failure stands, and no later step was run")
+        }
+        (None, false) if report.not_repeated > 0 => format!("{files}; nothing was repeated or recorded"),
         (None, true) => "rejected; no package was made".to_owned(),
         (Some(_), true) => format!("{files}; the failure is on record, and no later step was run"),
         (Some(_), false) => format!("{files}; recorded and sealed"),

@@ -6,12 +6,16 @@ use super::{Document, seal};
 use crate::premis::Event;
 
 /// For the ID of each sealed record, the number of its commit, from 0.
-pub(crate) struct Commits<'a>(HashMap<&'a str, usize>);
+pub struct Commits<'a>(HashMap<&'a str, usize>);
 
 impl Commits<'_> {
-    /// The commit that sealed an event, if any has.
-    pub(crate) fn of(&self, event: &Event) -> Option<usize> {
-        self.0.get(&*seal::listed(&event.section.as_ref()?.0)).copied()
+    /// The commit that sealed an event, if any has. Unlike their times, that orders events for certain.
+    pub fn of(&self, event: &Event) -> Option<usize> {
+        self.of_section(&event.section.as_ref()?.0)
+    }
+
+    pub(crate) fn of_section(&self, id: &str) -> Option<usize> {
+        self.0.get(&*seal::listed(id)).copied()
     }
 }
 

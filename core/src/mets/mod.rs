@@ -17,8 +17,9 @@ mod structure;
 
 pub(crate) use addition::{Addition, Identity, NewFile, NewSection, Owner, Publication, Record, SectionKind, typed};
 pub(crate) use append::append;
+pub use commits::Commits;
 pub(crate) use document::{Document, FileEntry, Target};
-pub(crate) use records::{Events, Records};
+pub(crate) use records::{Events, Held, Records};
 pub use seal::{BrokenSeal, Seals};
 pub(crate) use sealer::Appended;
 pub(crate) use structure::divisions;

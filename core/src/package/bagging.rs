@@ -4,11 +4,10 @@ use std::fs;
 use std::path::Path;
 
 use digiprov_vocabularies::Algorithm;
-use rayon::prelude::*;
 
 use super::bag::{DECLARATION, INFO, PAYLOAD};
 use super::export::Contents;
-use super::{ArchiveFormat, Label, Package, PackagePath, Verification, checksum, manifest};
+use super::{ArchiveFormat, Bag, Label, Package, PackagePath, Problem, ProblemKind, Verification, checksum, manifest};
 use crate::error::IoContext;
 use crate::{Error, Result, VERSION, text};
 
@@ -23,12 +22,15 @@ impl Package {
     /// or an archive of one if `output` is named like an archive. A package that is in a bag is
     /// copied with that bag.
     pub fn export_bag(path: &Path, label: &Label, output: &Path) -> Result<Verification> {
-        Self::export_with(path, output, |package, workspace| {
+        Self::export_with(path, output, |package, workspace, warnings| {
             let (contents, bag) = (Contents::of(package, "a bag")?, workspace.folder("bag")?.join("bag"));
-            if package.place.bag.is_some() {
-                copy_all(&contents, &bag, [])?;
-            } else {
+            if !Bag::is_at(package.place.own_folder()) {
                 package.fill_bag(&contents, label, &bag)?;
+                warnings.extend(contents.files.iter().filter_map(misread));
+            } else if label.identifier.is_some() || label.email.is_some() {
+                return Err(Error::usage("its bag is copied as it is, so it takes no --id or --email").in_file(path));
+            } else {
+                contents.copy_all(&bag, [])?;
             }
             let Some(format) = ArchiveFormat::named_by(output) else { return Ok(bag) };
             let archive = bag.with_file_name("archive");
@@ -37,8 +39,7 @@ impl Package {
     }
 
     fn fill_bag(&self, contents: &Contents<'_>, label: &Label, bag: &Path) -> Result<()> {
-        let (sizes, digests): (Vec<_>, Vec<_>) =
-            copy_all(contents, &bag.join(PAYLOAD), ALGORITHMS)?.into_iter().unzip();
+        let (sizes, digests): (Vec<_>, Vec<_>) = contents.copy_all(&bag.join(PAYLOAD), ALGORITHMS)?.into_iter().unzip();
         let oxum = format!("{}.{}", sizes.iter().sum::<u64>(), sizes.len());
         let payload = contents.files.iter().map(|path| PackagePath::of(PAYLOAD).join(path)).zip(digests).collect();
         let mut tags = vec![
@@ -77,16 +78,11 @@ impl Package {
     }
 }
 
-/// The size and digests of each file, as it is copied below `to`.
-fn copy_all<const N: usize>(
-    contents: &Contents<'_>,
-    to: &Path,
-    algorithms: [Algorithm; N],
-) -> Result<Vec<(u64, [String; N])>> {
-    for folder in contents.empty_folders.iter().map(|folder| folder.under(to)) {
-        fs::create_dir_all(&folder).trying_to("create", &folder)?;
-    }
-    contents.files.par_iter().map(|path| contents.take(path, Some(&path.under(to)), algorithms)).collect()
+/// The warning for a name that is written as the RFC says, and that a common reader gets wrong.
+fn misread(path: &PackagePath) -> Option<Problem> {
+    let name = path.to_text();
+    let why = "the Python library bagit 1.9 will not find a file with % in its name, or white space at its end";
+    (name.contains('%') || name.ends_with(char::is_whitespace)).then(|| Problem::new(ProblemKind::Departure, path, why))
 }
 
 /// The name and content of one manifest for each algorithm.

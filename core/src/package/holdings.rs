@@ -28,8 +28,8 @@ pub struct Holdings {
 enum Item<T> {
     Place(PathBuf),
     Found(PathBuf, T),
-    /// So many files that are in no package.
-    Loose(usize),
+    /// So many files in this folder, or this one file, that are in no package.
+    Loose(PathBuf, usize),
     /// The end of a bag that has no METS of its own.
     EndOfBag(PathBuf),
 }
@@ -40,8 +40,13 @@ impl Holdings {
         Ok(Self { given: path.to_owned(), canonical: fs::canonicalize(path).trying_to("open", path)? })
     }
 
+    /// Whether the others are at or below the path of these.
+    pub fn include(&self, others: &Self) -> bool {
+        others.canonical.starts_with(&self.canonical)
+    }
+
     /// Has `examine` look at each package, several at once, and hands what it makes to `receive` in
-    /// the order of names. Returns the number of files that are in no package.
+    /// the order of names. Returns where there are files that are in no package, and how many.
     ///
     /// `examine` also gets the error for whatever may be a package and cannot be read. It is to
     /// read records only: of a package in a container, no other file is taken out.
@@ -49,9 +54,9 @@ impl Holdings {
         &self,
         examine: impl Fn(&Path, Result<&Package>) -> T + Sync,
         mut receive: impl FnMut(T) -> Result<()>,
-    ) -> Result<usize> {
+    ) -> Result<Vec<(PathBuf, usize)>> {
         let search = Search { holdings: self, examine };
-        let (mut stack, mut loose, mut last) = (vec![Item::Place(self.given.clone())], 0, None::<PathBuf>);
+        let (mut stack, mut loose, mut last) = (vec![Item::Place(self.given.clone())], Vec::new(), None::<PathBuf>);
         while let Some(item) = stack.pop() {
             match item {
                 Item::Place(_) => {
@@ -62,7 +67,9 @@ impl Holdings {
                     stack.extend(looked.into_iter().flat_map(|items| items.into_iter().rev()));
                 }
                 Item::Found(path, found) => receive(found).map(|()| last = Some(path))?,
-                Item::Loose(files) => loose += files,
+                // In a bag, it is the manifest that says what belongs: Archivematica's METS leaves out its logs.
+                Item::Loose(path, _) if path.ancestors().any(Bag::is_at) => {}
+                Item::Loose(path, files) => loose.push((path, files)),
                 Item::EndOfBag(bag) if last.as_ref().is_some_and(|last| last.starts_with(&bag)) => {}
                 Item::EndOfBag(bag) => stack.push(search.unread(&bag, "the bag has no METS, and so no records")),
             }
@@ -102,7 +109,7 @@ impl<T, F: Fn(&Path, Result<&Package>) -> T> Search<'_, F> {
     fn link(&self, path: &Path) -> Vec<Item<T>> {
         match fs::canonicalize(path) {
             Ok(target) if target.starts_with(&self.holdings.canonical) => Vec::new(),
-            Ok(target) if !target.is_dir() && !is_named_like_archive(path) => vec![Item::Loose(1)],
+            Ok(target) if !target.is_dir() && !is_named_like_archive(path) => vec![Item::Loose(path.to_owned(), 1)],
             _ => vec![self.unread(path, "it is a link that leads out of the folder, and is not followed")],
         }
     }
@@ -112,7 +119,10 @@ impl<T, F: Fn(&Path, Result<&Package>) -> T> Search<'_, F> {
             Some(survey) if survey.may_hold_package() => {
                 Package::open_copy(path, |workspace| Ok(survey.unpack_only(Extent::Records, workspace)?.root))?
             }
-            Some(_) => return Ok(Item::Loose(1)),
+            Some(survey) if survey.names().any(|name| is_named_like_archive(&name.under(Path::new("")))) => {
+                return Ok(self.unread(path, "it holds other archives, which are not looked into"));
+            }
+            Some(_) => return Ok(Item::Loose(path.to_owned(), 1)),
             None if ArchiveFormat::named_by(path).is_some() => {
                 return Err(Error::content(path, "it is named like an archive, and is none"));
             }
@@ -124,8 +134,7 @@ impl<T, F: Fn(&Path, Result<&Package>) -> T> Search<'_, F> {
 
     fn folder(&self, path: &Path) -> Result<Vec<Item<T>>> {
         if ocfl::is_object(path) {
-            let package = Package::open_copy(path, |workspace| ocfl::check_out(path, Extent::Records, workspace))?;
-            return Ok(vec![self.found(path, Ok(&package))]);
+            return Ok(vec![self.found(path, Ok(&Package::open_object(path, Extent::Records)?))]);
         }
         let own = entries(path).trying_to("list", path)?;
         let (is_bag, payload) = (Bag::is_at(path), path.join(bag::PAYLOAD));
@@ -140,11 +149,9 @@ impl<T, F: Fn(&Path, Result<&Package>) -> T> Search<'_, F> {
                 return Ok(vec![self.unread(path, "it is a SIP in a layout that holds no events")]);
             }
             [_] => match Package::open_in_place(path) {
-                // In a bag, it is the manifest that says what belongs.
-                Ok(package) if package.place.bag.is_some() => return Ok(vec![self.found(path, Ok(&package))]),
                 Ok(package) => {
-                    let others = undeclared(path, &package);
-                    return others.map(|others| [self.found(path, Ok(&package))].into_iter().chain(others).collect());
+                    let others = undeclared(if is_bagged { &payload } else { path }, &package)?;
+                    return Ok([self.found(path, Ok(&package))].into_iter().chain(others).collect());
                 }
                 Err(error) if is_bagged => return Err(error),
                 Err(error) => vec![self.found(path, Err(error))],
@@ -192,8 +199,7 @@ fn places<T>(folder: &Path, entries: Vec<(Vec<u8>, FileType)>, is_known: impl Fn
             loose += 1;
         }
     }
-    items.extend((loose > 0).then_some(Item::Loose(loose)));
-    items
+    (loose > 0).then(|| Item::Loose(folder.components().collect(), loose)).into_iter().chain(items).collect()
 }
 
 fn is_named_like_archive(path: &Path) -> bool {

@@ -8,6 +8,7 @@ mod checksum;
 mod commit;
 mod delivery;
 mod export;
+mod extent;
 mod history;
 mod holdings;
 mod inventory;
@@ -36,12 +37,14 @@ pub(crate) use checksum::{Measurement, copy, hex, measure, measure_stream};
 pub(crate) use commit::publish;
 pub(crate) use delivery::{Delivered, Delivery, Role};
 pub use export::Label;
+use extent::Extent;
 pub use holdings::Holdings;
 use inventory::Inventory;
 pub use inventory::PackageFile;
 pub(crate) use listing::Listing;
 pub(crate) use locator::Presence;
-pub use ocfl::StoredVersion;
+pub(crate) use ocfl::is_object as is_ocfl_object;
+pub use ocfl::{StorageRoot, StoredVersion, ensure_outside_ocfl};
 pub(crate) use parts::{Parts, open_epub, part_name};
 pub use path::PackagePath;
 pub(crate) use place::{Place, mets_in};
@@ -51,29 +54,16 @@ pub use verify::{Problem, ProblemKind, Verification};
 pub(crate) use workspace::{Workspace, remove_tree};
 
 use crate::mets::Document;
-pub use crate::mets::{BrokenSeal, Seals};
+pub use crate::mets::{BrokenSeal, Commits, Seals};
 use crate::premis::{Agent, Identifier, Object};
 use crate::profile::Profile;
+use crate::signature::{Signature, Trust};
 use crate::{Error, Result};
 
 /// The name of the METS file in a package that digiprov makes.
 pub(crate) const METS: &str = "mets.xml";
 /// The signature beside a METS file (ISO/IEC TS 22424-2, Annex A).
 pub(crate) const SIGNATURE: &str = "signature.sig";
-
-/// How much of a package is taken out of its container.
-#[derive(Clone, Copy, PartialEq)]
-enum Extent {
-    Whole,
-    /// The XML files. Every other file is left empty, and shows only that it is there.
-    Records,
-}
-
-impl Extent {
-    fn takes(self, path: &PackagePath) -> bool {
-        self == Self::Whole || path.name().to_ascii_lowercase().ends_with(b".xml")
-    }
-}
 
 /// An information package, of digiprov's making or anyone's, opened for reading.
 pub struct Package {
@@ -84,6 +74,8 @@ pub struct Package {
     notices: Vec<String>,
     /// The last statement of each object, by the value of each of its identifiers.
     objects: HashMap<String, (usize, usize)>,
+    /// What is wrong with the OCFL object that it is in, outside the package itself.
+    storage_faults: Vec<Problem>,
     /// What the METS file was when it was read.
     stamp: place::Stamp,
     _lock: Option<File>,
@@ -100,9 +92,7 @@ impl Package {
     pub fn open(path: &Path) -> Result<Self> {
         match Survey::of(path)? {
             Some(survey) => Self::open_copy(path, |workspace| Ok(survey.unpack(workspace)?.root)),
-            None if ocfl::is_object(path) => {
-                Self::open_copy(path, |workspace| ocfl::check_out(path, Extent::Whole, workspace))
-            }
+            None if ocfl::is_object(path) => Self::open_object(path, Extent::Whole),
             None => Self::open_in_place(path),
         }
     }
@@ -158,8 +148,18 @@ impl Package {
             }
         }
         let document = documents.remove(0);
-        let mut package =
-            Self { place, document, nested: documents, files, notices, objects, stamp, _lock: lock, _unpacked: None };
+        let mut package = Self {
+            place,
+            document,
+            nested: documents,
+            files,
+            notices,
+            objects,
+            storage_faults: Vec::new(),
+            stamp,
+            _lock: lock,
+            _unpacked: None,
+        };
         if Profile::declared_by(&package).is_some_and(|own| own.rules().is_partial(&package.document)) {
             let missing = package.files.iter_mut().filter(|file| file.presence == Presence::Missing);
             missing.for_each(|file| file.presence = Presence::LeftOut);
@@ -216,6 +216,21 @@ impl Package {
     /// Checks its seals.
     pub fn seals(&self) -> Seals {
         self.document.check_seals()
+    }
+
+    /// Which commit added which event.
+    pub fn commits(&self) -> Commits<'_> {
+        self.document.commits()
+    }
+
+    /// Checks its signature, if it has one or a trusted one is asked for.
+    pub fn signature(&self, trust: &Trust) -> Result<Option<Signature>> {
+        Signature::of(Some(self), trust)
+    }
+
+    /// What is wrong with earlier versions of the OCFL object that it was opened from.
+    pub fn storage_faults(&self) -> &[Problem] {
+        &self.storage_faults
     }
 
     /// Other programs take no lock, and on some network file systems ours holds only on one machine.

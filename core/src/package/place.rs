@@ -30,7 +30,9 @@ impl Place {
             let payload = path.join(bag::PAYLOAD);
             let in_payload = Bag::is_at(&path) && mets_in(&payload)?.is_some();
             let root = if in_payload { payload } else { path };
-            let missing = || Error::usage("there is no mets.xml here; name a package, or its METS file").in_file(given);
+            let missing = || {
+                Error::usage("there is no mets.xml here; name a package, or its METS file. `digiprov audit FOLDER --list all` lists those below a folder").in_file(given)
+            };
             let mets = mets_in(&root)?.ok_or_else(missing)?;
             (root, mets)
         } else if let Some(format) = ArchiveFormat::of(&path) {
@@ -51,6 +53,11 @@ impl Place {
     /// The folder that holds all of it.
     pub(crate) fn outermost(&self) -> &Path {
         self.bag.as_deref().unwrap_or(&self.root)
+    }
+
+    /// The same, unless that is a bag with more in its payload than the package.
+    pub(super) fn own_folder(&self) -> &Path {
+        self.bag.as_deref().filter(|bag| self.root == *bag || self.root == bag.join(bag::PAYLOAD)).unwrap_or(&self.root)
     }
 
     /// A path of the package, as seen from [`Place::outermost`].

@@ -150,13 +150,13 @@ impl Package {
         let found: Vec<_> = expected.par_iter().with_max_len(1).filter_map(check).collect();
         Error::unless_interrupted()?;
         let intact = expected.len() - found.len();
-        problems.extend(found);
+        problems.extend(found.into_iter().chain(self.storage_faults.iter().cloned()));
         self.look_inside(&mut problems);
         problems
             .extend(self.notices.iter().map(|notice| Problem::new(ProblemKind::Unchecked, &self.place.mets, notice)));
         problems.sort();
         problems.dedup_by(|a, b| (a.kind, &a.file) == (b.kind, &b.file) && a.kind == ProblemKind::Missing);
-        Ok(Verification { intact, problems, seals: self.seals(), signature: Signature::of(Some(self), trust)? })
+        Ok(Verification { intact, problems, seals: self.seals(), signature: self.signature(trust)? })
     }
 
     /// Names the resources that differ in each changed EPUB.

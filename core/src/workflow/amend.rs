@@ -2,10 +2,12 @@
 
 use std::path::Path;
 
+use digiprov_vocabularies::Outcome;
+
 use super::earlier::Earlier;
 use super::subject::Subject;
 use super::work::Work;
-use super::{Engine, Report};
+use super::{Engine, Remark, Report};
 use crate::mets::Addition;
 use crate::package::{Change, Package, PackagePath, SIGNATURE};
 use crate::profile::Occasion;
@@ -27,7 +29,7 @@ impl Engine {
     }
 
     /// The same, unless a job of this name has already committed to the package, in any process on
-    /// any machine. The report is then [recalled](Report::recalled), and nothing is changed.
+    /// any machine. The report is then [recalled](Report::recalled_outcome), and nothing is changed.
     pub fn run_once(&self, package: &Path, job: &str) -> Result<Report> {
         self.commit(package, Purpose::Run(Some(job)), run_steps)
     }
@@ -119,7 +121,10 @@ impl Engine {
     pub(super) fn made_already(&self, package: &Package, mets: &Path, job: Option<&str>) -> Result<Option<Report>> {
         match job {
             Some(job) => Report::recall(package, job, self.options.only_stale),
-            None => Ok(self.journal.commit_to(mets).filter(|report| report.was_committed_to(package)).cloned()),
+            None => {
+                let noted = self.journal.commit_to(mets).filter(|report| report.was_committed_to(package));
+                Ok(noted.map(|report| Report { recalled_outcome: Some(report.outcome()), ..report.clone() }))
+            }
         }
     }
 }
@@ -127,6 +132,13 @@ impl Engine {
 fn run_steps(work: &mut Work<'_>, package: &Package) -> Result<()> {
     work.adopt_agreement(package.identifier());
     work.execute()?;
+    work.ledger.report.attention.extend(package.seals().broken.iter().map(|seal| Remark {
+        file: package.place.mets.to_string(),
+        step: "seals".to_owned(),
+        outcome: Some(Outcome::Warning),
+        result: format!("seal {} is broken; see `digiprov verify`", seal.number),
+        findings: Vec::new(),
+    }));
     if work.describes_parts() {
         work.describe_publications(None);
     }

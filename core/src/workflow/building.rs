@@ -51,9 +51,9 @@ impl<'a> Building<'a> {
             if output.symlink_metadata().is_ok()
                 && !fs::read_dir(&output).is_ok_and(|mut entries| entries.next().is_none())
             {
-                let may_be_ours = new.job.is_some() || engine.journal.commit_to(&mets).is_some();
+                let may_be_ours = new.once.is_some() || engine.journal.commit_to(&mets).is_some();
                 let made = match may_be_ours.then(|| Package::open(&output)) {
-                    Some(Ok(package)) => engine.made_already(&package, &mets, new.job.as_deref())?,
+                    Some(Ok(package)) => engine.made_already(&package, &mets, new.once.as_deref())?,
                     Some(Err(error)) if error.kind() == ErrorKind::Io => return Err(error),
                     _ => None,
                 };
@@ -170,7 +170,7 @@ impl<'a> Building<'a> {
         signer.iter().for_each(|signer| work.ledger.record_signing(signer, Some(&self.objid)));
         let (sip, profile, occasion) = (work.held, work.profile, self.occasion(&work));
         let mut addition = work.ledger.into_addition(work.subjects, sip);
-        addition.mark = report.mark(self.new.job.as_deref());
+        addition.mark = report.mark(self.new.once.as_deref());
         addition.identity = sip.map(|sip| {
             let earlier = sip.identifier().map(|own| Element::leaf("altRecordID", own).attr("TYPE", "SIP"));
             let (objid, package_type) = (self.objid.clone(), self.package_type.label());

@@ -8,7 +8,7 @@ use super::building::Building;
 use super::subject::{Origin, Subject};
 use super::work::Work;
 use super::{Engine, NewPackage, Report, signing};
-use crate::package::{Delivered, Package, PackagePath, Problem, ProblemKind, Submission};
+use crate::package::{Delivered, Package, PackagePath, Problem, ProblemKind, Submission, is_ocfl_object};
 use crate::plugin::{Finding, Verdict};
 use crate::profile::{Deposit, PackageType, Profile};
 use crate::signature::Signature;
@@ -29,6 +29,10 @@ impl Engine {
     }
 
     fn create(&self, building: Building<'_>) -> Result<Report> {
+        if let Some(object) = building.new.sources.iter().find(|it| !building.new.loose && is_ocfl_object(it)) {
+            return Err(Error::usage("it is an OCFL object; `digiprov export --as folder` takes its package out")
+                .in_file(object));
+        }
         let previous = building.new.previous.as_deref().map(Package::open).transpose()?;
         let mut building: Building<'_> = building;
         building.earlier = previous.as_ref();

@@ -1,6 +1,6 @@
 //! What each step last said of each object, read from a package's sealed history.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 use std::time::SystemTime;
 
@@ -8,9 +8,10 @@ use digiprov_vocabularies::{EventType, ObjectRole, Outcome};
 
 use super::{Remark, Revision, Ruling};
 use crate::Result;
-use crate::package::Package;
+use crate::mets::Held;
+use crate::package::{Commits, Package};
 use crate::plugin::Fields;
-use crate::premis::{Event, Identifier};
+use crate::premis::{Event, Identifier, Link};
 
 /// What an event answers. A later answer takes the place of an earlier.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -37,6 +38,10 @@ impl Topic {
 /// What is kept of one event.
 pub(super) struct Answered {
     topic: Topic,
+    /// The number of its commit, from 0.
+    commit: usize,
+    /// The objects that it made.
+    pub(super) made: Vec<Identifier>,
     pub(super) ruling: Ruling,
     /// The tool's name, version and options.
     pub(super) detail: Fields,
@@ -48,9 +53,10 @@ pub(super) struct Answered {
 }
 
 impl Answered {
-    pub(super) fn of(event: &Event) -> Option<Self> {
-        let (kind, detail, stated) = (event.kind.parse().ok()?, Fields::parse(&event.detail)?, event.result());
-        let topic = Topic::of(kind, &detail)?;
+    pub(super) fn of(event: &Event, commit: usize) -> Option<Self> {
+        let (kind, detail, stated) =
+            (event.kind.parse().ok()?, Fields::parse(&event.detail).unwrap_or_default(), event.result());
+        let topic = Topic::of(kind, &detail).or_else(|| is_damage(event).then_some(Topic::Fixity))?;
         let step = match &topic {
             Topic::Unpacking => "unpack",
             _ => detail.get("step").unwrap_or("fixity"),
@@ -61,11 +67,12 @@ impl Answered {
         let ruling = Ruling {
             outcome: event.outcome(),
             result: format.unwrap_or_else(|| remark.result.clone()),
-            agent: ["program", "version"].map(|name| detail.get(name).unwrap_or_default()).join(" "),
+            agent: ["program", "version"].map(|name| detail.get(name).unwrap_or_default()).join(" ").trim().to_owned(),
             time: event.time.clone(),
         };
         let agent = event.agents.first().map(|link| link.identifier.clone());
-        Some(Self { topic, ruling, detail, agent, instant: event.instant(), remark })
+        let made = event.objects.iter().filter(|link| is_outcome(link)).map(|link| link.identifier.clone()).collect();
+        Some(Self { topic, commit, made, ruling, detail, agent, instant: event.instant(), remark })
     }
 
     pub(super) fn remark_on(&self, file: &str) -> Remark {
@@ -73,40 +80,72 @@ impl Answered {
     }
 }
 
-/// By the value of each object's identifier: the answers that hold, each with the number of its commit.
+/// All by the value of each object's identifier.
 #[derive(Default)]
-pub(super) struct Earlier(HashMap<String, Vec<(usize, Arc<Answered>)>>);
+pub(super) struct Earlier {
+    /// The answers that hold.
+    answers: HashMap<String, Vec<Arc<Answered>>>,
+    /// The last commit that gave it another format.
+    reformatted: HashMap<String, usize>,
+    /// Those that have ever had a failure or no verdict, which may have kept them from later steps.
+    troubled: HashSet<String>,
+    /// The last commit that says that the package as a whole has failed a fixity check.
+    doubted: Option<usize>,
+}
 
 impl Earlier {
     /// Reads the commits whose numbers, from 0, are below `end`.
     ///
     /// Commits give the order, since machines' clocks differ. Nothing is trusted that no seal
-    /// covers, nor anything up to a broken seal: a later failure may have been taken out.
+    /// covers, nor anything up to a broken seal: a later failure may have been taken out. But anyone
+    /// is believed who says that a file is damaged.
     pub(super) fn read(package: &Package, end: usize) -> Result<Self> {
-        let (mut earlier, commits) = (Self::default(), package.document.commits());
-        let trusted = package.document.first_trusted_commit()..end;
+        let (commits, next) = (package.commits(), package.document.seal_events().count());
+        let mut earlier = Self { reformatted: reformatted(package, &commits, next), ..Self::default() };
+        let trusted = package.document.first_trusted_commit()..next;
         package.for_each_event(|event| {
-            let commit = commits.of(&event).filter(|commit| trusted.contains(commit));
-            if let Some((commit, answer)) = commit.and_then(|commit| Some((commit, Answered::of(&event)?))) {
-                let answer = Arc::new(answer);
-                judged_by(&event).for_each(|object| earlier.add(object, commit, &answer));
+            let (commit, is_damage) = (commits.of(&event).unwrap_or(next), is_damage(&event));
+            let counts = commit < end && (is_damage || trusted.contains(&commit));
+            if let Some(answer) = Answered::of(&event, commit).filter(|_| counts).map(Arc::new) {
+                judged_by(&event).for_each(|object| earlier.add(object, &answer));
+                if is_damage && judged_by(&event).all(|object| Some(&*object.value) == package.identifier()) {
+                    earlier.doubted = earlier.doubted.max(Some(commit));
+                }
             }
             Ok(())
         })?;
         Ok(earlier)
     }
 
-    fn add(&mut self, object: &Identifier, commit: usize, answer: &Arc<Answered>) {
-        let answers = self.0.entry(object.value.clone()).or_default();
-        match answers.iter_mut().find(|(_, held)| held.topic == answer.topic) {
-            Some(held) if held.0 <= commit => *held = (commit, Arc::clone(answer)),
+    fn add(&mut self, object: &Identifier, answer: &Arc<Answered>) {
+        if !matches!(answer.ruling.outcome, Outcome::Success | Outcome::Warning) {
+            self.troubled.insert(object.value.clone());
+        }
+        let answers = self.answers.entry(object.value.clone()).or_default();
+        match answers.iter_mut().find(|held| held.topic == answer.topic) {
+            Some(held) if held.commit <= answer.commit => *held = Arc::clone(answer),
             Some(_) => {}
-            None => answers.push((commit, Arc::clone(answer))),
+            None => answers.push(Arc::clone(answer)),
         }
     }
 
     pub(super) fn last(&self, object: &Identifier, topic: &Topic) -> Option<&Arc<Answered>> {
-        self.0.get(&object.value)?.iter().map(|(_, answer)| answer).find(|answer| answer.topic == *topic)
+        self.answers.get(&object.value)?.iter().find(|answer| answer.topic == *topic)
+    }
+
+    /// Whether the last word on a file's bytes is that they may not be right.
+    pub(super) fn doubts(&self, file: &Identifier) -> bool {
+        let last = self.last(file, &Topic::Fixity);
+        last.is_some_and(|last| last.ruling.outcome != Outcome::Success) || self.doubted > last.map(|last| last.commit)
+    }
+
+    pub(super) fn is_reformatted_since(&self, object: &Identifier, answer: &Answered) -> bool {
+        self.reformatted.get(&object.value).is_some_and(|&commit| commit > answer.commit)
+    }
+
+    /// Whether any step that takes its format now was given it whenever it was given others.
+    pub(super) fn was_always_offered(&self, object: &Identifier) -> bool {
+        !(self.troubled.contains(&object.value) || self.reformatted.contains_key(&object.value))
     }
 
     /// The verdicts that a new event overturns, among those on these objects with their names.
@@ -116,7 +155,7 @@ impl Earlier {
         objects: impl Iterator<Item = (&'a Identifier, &'a str)>,
     ) -> Vec<Revision> {
         let is_verdict = event.kind.parse() != Ok(EventType::MessageDigestCalculation);
-        let Some(now) = Answered::of(event).filter(|_| is_verdict) else { return Vec::new() };
+        let Some(now) = Answered::of(event, usize::MAX).filter(|_| is_verdict) else { return Vec::new() };
         let names_format = matches!(now.topic, Topic::Step(EventType::FormatIdentification, _));
         let revision = |(object, file): (&Identifier, &str)| {
             let (before, after) = (&self.last(object, &now.topic)?.ruling, &now.ruling);
@@ -129,8 +168,27 @@ impl Earlier {
     }
 }
 
+/// The last commit that stated each object again with another format. `next` is for what is unsealed.
+fn reformatted(package: &Package, commits: &Commits<'_>, next: usize) -> HashMap<String, usize> {
+    let (mut formats, mut changes) = (HashMap::new(), HashMap::new());
+    for Held { record, section, .. } in &package.document.records.objects {
+        let format = record.format.as_ref().map(|format| (&format.mime, &format.puid));
+        if formats.insert(&record.identifier.value, format).is_some_and(|before| before != format) {
+            changes.insert(record.identifier.value.clone(), commits.of_section(section).unwrap_or(next));
+        }
+    }
+    changes
+}
+
+fn is_damage(event: &Event) -> bool {
+    event.kind.parse() == Ok(EventType::FixityCheck) && event.outcome() == Outcome::Failure
+}
+
+fn is_outcome(link: &Link) -> bool {
+    link.role.as_deref() == Some(ObjectRole::Outcome.label())
+}
+
 /// The objects of an event, less those that it made.
 pub(super) fn judged_by(event: &Event) -> impl Iterator<Item = &Identifier> {
-    let links = event.objects.iter().filter(|link| link.role.as_deref() != Some(ObjectRole::Outcome.label()));
-    links.map(|link| &link.identifier)
+    event.objects.iter().filter(|link| !is_outcome(link)).map(|link| &link.identifier)
 }

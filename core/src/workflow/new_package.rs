@@ -44,8 +44,8 @@ pub struct NewPackage {
     /// The URN of the preservation plan that applies to it.
     pub preservation_plan: Option<String>,
     /// The name of the job that makes it. If a job of that name has already made it, that is no
-    /// error: the report is [recalled](super::Report::recalled).
-    pub job: Option<String>,
+    /// error: the report is [recalled](super::Report::recalled_outcome).
+    pub once: Option<String>,
 }
 
 /// What a SIP is to one that was sent before (ISO/IEC TS 22424-2, 6.3 and 6.9.3).
@@ -100,8 +100,9 @@ impl NewPackage {
         Self { sources, output, ..Self::default() }
     }
 
-    /// Refuses an output that would be written inside a source, and returns its absolute path.
+    /// Refuses an output that would be written inside a source or OCFL storage, and returns its absolute path.
     pub fn check(&self) -> Result<PathBuf> {
+        crate::package::ensure_outside_ocfl(&self.output)?;
         let output = settle(&self.output)?;
         for source in &self.sources {
             if output.starts_with(fs::canonicalize(source).trying_to("open", source)?) {

@@ -31,16 +31,16 @@ impl Report {
             identifier: package.identifier().map(str::to_owned),
             files: package.files().iter().filter(|file| file.is_content).count(),
             seal: package.seals().digests.into_iter().nth(number),
-            recalled: Some(stated.get(OUTCOME).and_then(|word| word.parse().ok()).unwrap_or(Outcome::Unknown)),
+            recalled_outcome: Some(stated.get(OUTCOME).and_then(|word| word.parse().ok()).unwrap_or(Outcome::Unknown)),
             ..Self::default()
         };
         let earlier = if with_revisions { Earlier::read(package, number)? } else { Earlier::default() };
-        let (commits, names) = (package.document.commits(), package.object_names());
+        let (commits, names) = (package.commits(), package.object_names());
         package.for_each_event(|event| {
             if commits.of(&event) == Some(number) {
                 let named = || judged_by(&event).filter_map(|object| Some((object, &**names.get(&*object.value)?)));
                 report.changed.extend(earlier.revised_by(&event, named()));
-                if let Some(answer) = Answered::of(&event).filter(|_| event.outcome() != Outcome::Success) {
+                if let Some(answer) = Answered::of(&event, number).filter(|_| event.outcome() != Outcome::Success) {
                     report.attention.extend(named().map(|(_, file)| answer.remark_on(file)));
                 }
             }

@@ -84,13 +84,7 @@ impl Work<'_> {
         let mut unsettled = Vec::new();
         for book in books {
             let container = &self.subjects[book];
-            let recorded = known.get(&container.object.identifier).into_iter().flatten();
-            let part = |(&name, &object): (&&str, &&Object)| {
-                let part = container.part(book, name, PathBuf::new(), Some(object));
-                let is_encrypted = object.composition_level > 0 && part.input.mime() != Some(EPUB);
-                Subject { halted: name == MARKER || is_encrypted, is_left_packed: true, ..part }
-            };
-            let parts: Vec<_> = recorded.map(part).collect();
+            let parts = container.recorded_parts(book, known);
             if self.is_settled(container, &parts)? { self.subjects.extend(parts) } else { unsettled.push(book) }
         }
         Ok(unsettled)
@@ -190,6 +184,16 @@ impl Work<'_> {
 }
 
 impl Subject {
+    /// The resources of this book, which is subject `number`, from their objects alone.
+    pub(super) fn recorded_parts(&self, number: usize, known: &HashMap<&Identifier, Parts<'_>>) -> Vec<Self> {
+        let part = |(&name, &object): (&&str, &&Object)| {
+            let part = self.part(number, name, PathBuf::new(), Some(object));
+            let is_encrypted = object.composition_level > 0 && part.input.mime() != Some(EPUB);
+            Self { halted: name == MARKER || is_encrypted, is_left_packed: true, ..part }
+        };
+        known.get(&self.object.identifier).into_iter().flatten().map(part).collect()
+    }
+
     /// A resource inside this file, which is subject number `container`.
     fn part(&self, container: usize, name: &str, on_disk: PathBuf, known: Option<&Object>) -> Self {
         let mut part = Self::new(self.path.join(name), on_disk, Origin::Part(container));

@@ -39,14 +39,14 @@ pub struct Report {
     /// In a dry run, what each step would do with each file.
     pub intentions: Option<Vec<Intention>>,
     /// In a run of only what is stale, how many earlier results were current, and not repeated.
-    pub current: usize,
+    pub not_repeated: usize,
     /// Those of them that were no success, the worst first. They count towards the outcome.
     pub standing: Vec<Remark>,
     /// In such a run, the verdicts that are not what they were.
     pub changed: Vec<Revision>,
-    /// If an earlier attempt at the job had already committed, its outcome. The rest of the report
-    /// is then what the package's events tell.
-    pub recalled: Option<Outcome>,
+    /// If an earlier attempt at the job had already committed, its outcome. Nothing was then done
+    /// again, and the rest of the report is as much as is known of that attempt.
+    pub recalled_outcome: Option<Outcome>,
     /// How many entries [`Report::shorten`] has taken from the lists.
     pub omitted: usize,
 }
@@ -152,7 +152,7 @@ impl Report {
         let gaps = self.not_run.iter().map(|_| Outcome::Unknown);
         let problems = self.problems.iter().map(|problem| problem.kind.outcome());
         let remarks = self.attention.iter().chain(&self.standing).filter_map(|remark| remark.outcome);
-        Outcome::worst(remarks.chain(rejection).chain(gaps).chain(problems).chain(self.recalled))
+        Outcome::worst(remarks.chain(rejection).chain(gaps).chain(problems).chain(self.recalled_outcome))
     }
 
     /// Keeps so many entries of each list, and at least the worst one, so that the outcome stays.

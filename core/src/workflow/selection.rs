@@ -6,6 +6,7 @@ use digiprov_vocabularies::{EventType, Outcome};
 
 use super::derive::PAGE_IMAGE;
 use super::file::Scope;
+use super::parts::EPUB;
 use super::subject::{Origin, State, Subject};
 use super::work::Work;
 use super::{Intention, Report};
@@ -111,6 +112,7 @@ impl Work<'_> {
                     reason,
                 });
             }
+            intentions.extend(self.intentions_inside(number)?);
             if step.spec.plugin.kind() == Kind::Identifier {
                 self.run_step(number, 0)?;
             }
@@ -119,5 +121,29 @@ impl Work<'_> {
             }
         }
         Ok(Report { steps: Vec::new(), intentions: Some(intentions), ..self.take_report() })
+    }
+
+    /// In a run of only what is stale, the books that a step would look inside.
+    fn intentions_inside(&self, step: usize) -> Result<Vec<Intention>> {
+        let Some(package) = self.held.filter(|_| {
+            self.earlier.is_some() && self.describes_parts() && self.engine.steps[step].spec.scope == Scope::All
+        }) else {
+            return Ok(Vec::new());
+        };
+        let (known, mut intentions) = (package.parts(), Vec::new());
+        for (number, book) in
+            self.subjects.iter().enumerate().filter(|(_, it)| it.input.mime() == Some(EPUB) && !it.halted)
+        {
+            if self.is_due_inside(step, book, &book.recorded_parts(number, &known))? {
+                let (file, step) = (book.input.name.clone(), self.engine.steps[step].spec.name.clone());
+                intentions.push(Intention {
+                    file,
+                    step,
+                    runs: true,
+                    reason: Some("on the resources inside it".to_owned()),
+                });
+            }
+        }
+        Ok(intentions)
     }
 }

@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use digiprov_vocabularies::Outcome;
+use digiprov_vocabularies::{EventType, Outcome};
 
-use super::earlier::{Answered, Topic};
-use super::file::StepSpec;
+use super::earlier::{Answered, Earlier, Topic};
 use super::selection::Exclusion;
 use super::step::Started;
 use super::subject::{State, Subject};
@@ -16,16 +15,20 @@ impl Work<'_> {
     /// The step's last answer about a subject, if asking again would be the same question to the
     /// same tool about the same bytes, and it is not too old.
     pub(super) fn current(&self, started: &Started, subject: &Subject) -> Option<&Arc<Answered>> {
-        let last = self.last(started, subject)?;
+        let (earlier, last, object) =
+            (self.earlier.as_ref()?, self.last(started, subject)?, &subject.object.identifier);
         let age = || last.instant?.elapsed().ok();
         let is_recent = self.engine.options.max_age.is_none_or(|limit| age().is_some_and(|age| age < limit));
+        let is_same_tool = || started.asked(&last.detail) && last.agent.as_ref() == started.source.agent_identifier();
         let is_same_question = match started.topic {
             // A checksum is the same whichever release took it, and a damaged file may have been restored.
-            Some(Topic::Fixity) => last.ruling.outcome == Outcome::Success && self.has_checksums(subject),
-            _ => started.asked(&last.detail) && last.agent.as_ref() == started.source.agent_identifier(),
+            Some(Topic::Fixity) => !earlier.doubts(object) && self.has_checksums(subject),
+            Some(Topic::Step(EventType::VirusCheck, _)) => is_same_tool(),
+            _ => is_same_tool() && !subject.is_reformatted && !earlier.is_reformatted_since(object, last),
         };
         let has_verdict = last.ruling.outcome != Outcome::Unknown;
-        (is_recent && is_same_question && has_verdict && self.is_undamaged(subject)).then_some(last)
+        let is_whole = || self.is_undamaged(subject) && self.has_outputs(subject, last);
+        (is_recent && is_same_question && has_verdict && is_whole()).then_some(last)
     }
 
     fn last(&self, started: &Started, subject: &Subject) -> Option<&Arc<Answered>> {
@@ -37,14 +40,26 @@ impl Work<'_> {
         self.engine.algorithms.iter().copied().all(is_recorded)
     }
 
-    /// Whether nothing, in the history or in this run, says that its bytes have changed.
+    /// Whether nothing says that its bytes have changed: not this run, the history, or its size.
     fn is_undamaged(&self, subject: &Subject) -> bool {
-        let last = self.earlier.as_ref().and_then(|earlier| earlier.last(&subject.object.identifier, &Topic::Fixity));
-        match subject.state {
-            State::Intact => true,
-            State::Unread => last.is_none_or(|last| last.ruling.outcome == Outcome::Success),
+        let Subject { state, object, input, .. } = subject;
+        let has_its_size = || object.size.is_none_or(|size| input.path.metadata().is_ok_and(|it| it.len() == size));
+        match state {
+            State::Intact if !input.measured.is_empty() => true,
+            State::Unread if subject.is_left_packed => true,
+            State::Intact | State::Unread => {
+                self.earlier.as_ref().is_none_or(|earlier| !earlier.doubts(&object.identifier)) && has_its_size()
+            }
             _ => false,
         }
+    }
+
+    /// Whether the files that an answer made of a subject are still there.
+    fn has_outputs(&self, subject: &Subject, answer: &Answered) -> bool {
+        let derivatives = self.derivatives.get(&subject.object.identifier).into_iter().flatten();
+        let kept =
+            derivatives.map(|&number| &self.subjects[number]).filter(|it| answer.made.contains(&it.object.identifier));
+        answer.made.is_empty() || kept.filter(|output| self.is_undamaged(output)).count() == answer.made.len()
     }
 
     /// Lets a step's last answer stand for this run, if it is current.
@@ -52,41 +67,64 @@ impl Work<'_> {
         let Some(last) = self.current(started, &self.subjects[number]).cloned() else {
             return self.subjects[number].is_left_packed;
         };
-        let (outcome, report) = (last.ruling.outcome, &mut self.ledger.report);
-        report.current += 1;
+        self.stand_by(step, number, &last);
+        true
+    }
+
+    /// A failure stands even when its step cannot run: a missing scanner must not free a virus.
+    pub(super) fn uphold_failures(&mut self, step: usize, subjects: &[usize]) {
+        let spec = &self.engine.steps[step].spec;
+        let topic = Topic::Step(spec.plugin.event_type(), spec.name.clone());
+        for &number in subjects {
+            let last = self.earlier.as_ref().and_then(|it| it.last(&self.subjects[number].object.identifier, &topic));
+            if let Some(failure) = last.filter(|last| last.ruling.outcome == Outcome::Failure).cloned() {
+                self.stand_by(step, number, &failure);
+            }
+        }
+    }
+
+    fn stand_by(&mut self, step: usize, number: usize, answer: &Answered) {
+        let (outcome, report) = (answer.ruling.outcome, &mut self.ledger.report);
+        report.not_repeated += 1;
         report
             .standing
-            .extend((outcome != Outcome::Success).then(|| last.remark_on(&self.subjects[number].input.name)));
+            .extend((outcome != Outcome::Success).then(|| answer.remark_on(&self.subjects[number].input.name)));
         self.heed(step, number, outcome);
-        true
     }
 
     /// Whether a book need not be unpacked, since no step has anything to ask of these, its resources.
     pub(super) fn is_settled(&self, book: &Subject, parts: &[Subject]) -> Result<bool> {
-        let Some(earlier) = &self.earlier else { return Ok(false) };
-        let was_whole = earlier.last(&book.object.identifier, &Topic::Unpacking).is_none();
-        if parts.is_empty() || !was_whole || !self.is_undamaged(book) {
-            return Ok(false);
-        }
-        for (number, step) in self.engine.steps.iter().enumerate() {
-            let may_take = |part: &&Subject| {
-                matches!(self.exclusion(number, part), None | Some(Exclusion::EarlierOutcome))
-                    && self.obstacle(number, part).is_none()
-            };
-            let offered: Vec<_> = parts.iter().filter(may_take).collect();
-            if !offered.is_empty() && step.start()?.is_ok_and(|started| !self.has_seen(started, &step.spec, &offered)) {
-                return Ok(false);
-            }
-        }
-        Ok(true)
+        let mut due = (0..self.engine.steps.len()).map(|step| self.is_due_inside(step, book, parts));
+        Ok(!parts.is_empty() && due.find(|due| !matches!(due, Ok(false))).transpose()?.is_none())
     }
 
-    /// A step is given all of a book's resources at once, and records nothing of one that it does not
-    /// apply to. So if its answers are current, those with none are such resources.
-    fn has_seen(&self, started: &Started, spec: &StepSpec, parts: &[&Subject]) -> bool {
-        let answered: Vec<_> = parts.iter().filter(|part| self.last(started, part).is_some()).collect();
-        let is_complete = answered.len() == parts.len() || (!answered.is_empty() && spec.when.is_empty());
-        is_complete && answered.iter().all(|part| self.current(started, part).is_some())
+    /// Whether a step may have anything to ask of a book's resources.
+    pub(super) fn is_due_inside(&self, number: usize, book: &Subject, parts: &[Subject]) -> Result<bool> {
+        let step = &self.engine.steps[number];
+        if !(step.spec.inner && step.examines()) {
+            return Ok(false);
+        }
+        let was_whole = |earlier: &&Earlier| earlier.last(&book.object.identifier, &Topic::Unpacking).is_none();
+        let Some(earlier) = self.earlier.as_ref().filter(was_whole).filter(|_| self.is_undamaged(book)) else {
+            return Ok(true);
+        };
+        let may_take = |part: &&Subject| {
+            matches!(self.exclusion(number, part), None | Some(Exclusion::EarlierOutcome))
+                && self.obstacle(number, part).is_none()
+        };
+        let offered: Vec<_> = parts.iter().filter(may_take).collect();
+        let Some(Ok(started)) = (!offered.is_empty()).then(|| step.start()).transpose()? else {
+            return Ok(parts.is_empty());
+        };
+        // A step is given all of a book's resources at once, and records nothing of one that it does
+        // not apply to. So beside current answers, one with none is such a resource.
+        let (answered, unanswered): (Vec<_>, Vec<_>) =
+            offered.into_iter().partition(|part| self.last(started, part).is_some());
+        let was_passed_over =
+            |part: &Subject| step.spec.when.is_empty() && earlier.was_always_offered(&part.object.identifier);
+        Ok(answered.is_empty()
+            || !answered.into_iter().all(|part| self.current(started, part).is_some())
+            || !unanswered.into_iter().all(was_passed_over))
     }
 
     /// Reports each verdict that this run has changed.

@@ -53,8 +53,10 @@ impl Step {
             let mut detail = Fields::default().with("program", &software.name).with("version", &software.version);
             detail.set("step", name);
             // Else nothing would tell which of a book's resources the step was not given.
-            detail
-                .extend(self.spec.formats.iter().filter(|_| self.spec.inner).map(|only| ("formats", only.join(", "))));
+            let StepSpec { formats, when, inner, .. } = &self.spec;
+            detail.extend(formats.iter().filter(|_| *inner).map(|only| ("formats", only.join(", "))));
+            let conditions: Vec<_> = when.iter().filter(|_| *inner).map(|(earlier, _)| earlier.as_str()).collect();
+            detail.extend((!conditions.is_empty()).then(|| ("when", conditions.join(", "))));
             // An option must not pass for one of the fields above.
             let own = |key| {
                 if detail.get(key).is_some() || key == "confinement" { format!("option-{key}") } else { key.to_owned() }

@@ -42,6 +42,8 @@ pub(super) struct Subject {
     pub(super) damage_recorded: bool,
     /// For a resource: whether its book was not unpacked, since no step had anything to ask.
     pub(super) is_left_packed: bool,
+    /// Whether this run has found it to be of another format than was recorded.
+    pub(super) is_reformatted: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -93,6 +95,7 @@ impl Subject {
             is_linked: false,
             damage_recorded: false,
             is_left_packed: false,
+            is_reformatted: false,
         }
     }
 
@@ -167,6 +170,7 @@ impl Subject {
 
     /// A later identifier wins, but does not erase what only an earlier one knew.
     pub(super) fn take_identification(&mut self, Identification { mut format, properties, .. }: Identification) {
+        let before = self.input.format.as_ref().map(|earlier| (earlier.mime.clone(), earlier.puid.clone()));
         if let Some(earlier) = self.input.format.take() {
             if format.mime == Format::UNKNOWN_MIME {
                 format.mime.clone_from(&earlier.mime);
@@ -177,6 +181,7 @@ impl Subject {
             }
             format.charset = format.charset.or(earlier.charset);
         }
+        self.is_reformatted |= before.is_none_or(|(mime, puid)| mime != format.mime || puid != format.puid);
         self.input.format = Some(format);
         self.object.properties.extend(properties.iter());
     }

@@ -125,6 +125,7 @@ impl<'a> Work<'a> {
             Ok(started) => started,
             Err(reason) => {
                 self.note_gap(number, &chosen, reason.to_string());
+                self.uphold_failures(number, &chosen);
                 return Ok(());
             }
         };

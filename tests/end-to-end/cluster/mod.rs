@@ -183,6 +183,7 @@ fn a_stopped_command_cancels_its_packages_and_resumes_without_repeating_one() {
     wait_until(|| temporal.count("Completed") == 1 && temporal.count("Running") == 2);
     command.signal("INT");
     assert_eq!(command.status(), 2);
+    assert!(temporal.said("first").contains("3 packages: 2 not done, 1 success"), "{}", temporal.said("first"));
     call.assert_ended();
     wait_until(|| temporal.count("Canceled") == 2);
     assert_eq!((done().iter().sum::<usize>(), gate.is_quiet()), (1, true));
@@ -196,6 +197,9 @@ fn a_stopped_command_cancels_its_packages_and_resumes_without_repeating_one() {
     call.pass();
     gate.next_call().pass();
     assert_eq!((command.status(), done()), (0, [1; 3]));
+
+    temporal.run(&format!("{line} --operator Desk")).exits(2).says("not the ID of a batch of this command");
+    lab.write("../digiprov/digiprov.toml", "# Mended meanwhile.");
 
     // Long after Temporal has forgotten the batch, the packages have not.
     let other = |line: &str| {
@@ -217,7 +221,7 @@ fn two_commands_take_turns_at_a_package_and_a_stopped_worker_finishes_its_own() 
     let mut one = temporal.begin("one", &format!("run p {line}"));
     let call = gate.next_call();
     let (_second, mut two) = (temporal.worker("second"), temporal.begin("two", &format!("run ./p/mets.xml {line}")));
-    wait_until(|| temporal.said("two").contains("--resume"));
+    wait_until(|| temporal.said("two").contains("waits for an earlier command"));
     first.signal("TERM");
     assert_eq!(temporal.count("Running"), 1);
     call.pass();
@@ -237,4 +241,28 @@ fn a_report_too_long_for_temporal_is_shortened_and_keeps_its_verdict() {
     let report = temporal.run("run p --step fixity --json").exits(1).json()["packages"][0].take();
     let (listed, omitted) = (report["attention"].as_array().unwrap().len(), report["omitted"].as_u64().unwrap());
     assert_eq!((listed as u64 + omitted, omitted > 0, &report["steps"][0]["failure"]), (800, true, &800.into()));
+}
+
+#[test]
+fn a_mistake_in_the_command_blocks_no_package_and_a_lost_aip_is_made_again() {
+    let temporal = Temporal::start();
+    let (lab, _worker) = (&temporal.lab, temporal.worker("worker"));
+    pack(lab, &["p"]);
+    let mut command = temporal.begin("typo", "run p --step fixity --queue typo");
+    wait_until(|| temporal.count("Running") == 1);
+    command.signal("INT");
+    assert_eq!(command.status(), 2);
+    temporal.run("run p --step fixity --metadata none.csv").exits(2).says("none.csv: cannot open");
+    lab.write("list", "[[step]]\nname = 'fixity'");
+    let piped =
+        Ran::of(temporal.command("run p --workflow /dev/stdin").stdin(fs::File::open(lab.path("list")).unwrap()));
+    piped.exits(2).says("save it as a file");
+    temporal.run("run p --step fixity").exits(0);
+    assert_eq!(lab.mets("p").of_type("fixity check").len(), 1);
+
+    let line = "ingest in -o aip --step identify";
+    assert_eq!(temporal.begin("ingest", line).status(), 0);
+    fs::remove_dir_all(lab.path("aip")).unwrap();
+    temporal.run(&format!("{line} {}", temporal.resumption("ingest"))).exits(0);
+    lab.run("verify aip").exits(0);
 }

@@ -150,6 +150,10 @@ impl Survey {
         self.holds_package() || self.paths.keys().any(|path| place::is_mets_name(path.name()))
     }
 
+    pub(in crate::package) fn names(&self) -> impl Iterator<Item = &PackagePath> {
+        self.paths.keys()
+    }
+
     fn holds_package(&self) -> bool {
         self.holds_mets_or_bag() || Profile::any_is_laid_out_in(self)
     }

@@ -57,11 +57,7 @@ impl Survey {
                 return Ok(());
             }
             let file = path.under(&target);
-            if extent.takes(&path) {
-                self.extract(entry, content, &file)
-            } else {
-                fs::write(&file, "").trying_to("create", &file)
-            }
+            if extent.takes(&path) { self.extract(entry, content, &file) } else { Extent::stand_in(&file, entry.size) }
         })?;
         for (folder, time) in folders {
             File::open(&folder).and_then(|open| open.set_modified(time)).trying_to("set the time of", &folder)?;

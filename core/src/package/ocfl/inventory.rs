@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fs;
+use std::io::ErrorKind::NotFound;
 use std::path::{Path, PathBuf};
 
 use digiprov_vocabularies::Algorithm;
@@ -10,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use crate::error::IoContext;
-use crate::package::{Measurement, PackagePath, measure_stream};
+use crate::package::{Measurement, PackagePath, measure, measure_stream};
 use crate::{Error, Result};
 
 const NAME: &str = "inventory.json";
@@ -163,16 +164,22 @@ impl Inventory {
 }
 
 impl Content<'_> {
-    pub(super) fn ensure_present(&self) -> Result<()> {
-        match self.file.try_exists().trying_to("read", &self.file)? {
-            true => Ok(()),
-            false => Err(Error::content(&self.file, "it is in the object's inventory, and is missing")),
+    pub(super) fn size(&self) -> Result<u64> {
+        match fs::metadata(&self.file) {
+            Err(cause) if cause.kind() == NotFound => {
+                Err(Error::content(&self.file, "it is in the object's inventory, and is missing"))
+            }
+            found => Ok(found.trying_to("read", &self.file)?.len()),
         }
+    }
+
+    pub(super) fn verify(&self) -> Result<()> {
+        self.check(|file, algorithm| measure(file, &[algorithm]).trying_to("read", file))
     }
 
     /// Has `read` measure it, and fails if it is not what the inventory says.
     pub(super) fn check(&self, read: impl FnOnce(&Path, Algorithm) -> Result<Measurement>) -> Result<()> {
-        self.ensure_present()?;
+        self.size()?;
         if read(&self.file, self.algorithm)?.digest(self.algorithm).eq_ignore_ascii_case(self.digest) {
             return Ok(());
         }
@@ -184,7 +191,7 @@ impl Content<'_> {
 fn read(file: &Path) -> Result<Vec<u8>> {
     match fs::metadata(file) {
         Ok(found) if !found.is_file() => Err(Error::content(file, "it is not a regular file")),
-        Err(cause) if cause.kind() == std::io::ErrorKind::NotFound => Err(Error::content(file, "it is missing")),
+        Err(cause) if cause.kind() == NotFound => Err(Error::content(file, "it is missing")),
         _ => fs::read(file).trying_to("read", file),
     }
 }

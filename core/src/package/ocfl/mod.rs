@@ -1,26 +1,35 @@
 //! The Oxford Common File Layout 1.1: each export of a package is a version of one object.
 
+mod check_out;
 mod inventory;
 mod layout;
 mod object;
 mod root;
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use digiprov_vocabularies::Outcome;
-use rayon::prelude::*;
 use serde::Serialize;
 
-use self::inventory::Inventory;
 use self::root::Root;
-use super::export::{Contents, copy_into_place};
-use super::{Extent, Label, Package, Problem, ProblemKind, Verification, Workspace};
-use crate::error::IoContext;
+use super::export::Contents;
+use super::{Label, Package, Problem, ProblemKind, Verification, mets_in};
 use crate::signature::Trust;
+use crate::workflow::settle;
 use crate::{Error, Result};
 
-/// A version that was added to an OCFL object.
+/// An OCFL storage root to export into. Where there is none, the first export makes it.
+#[non_exhaustive]
+pub struct StorageRoot {
+    /// Adds a version even if the package's history does not continue that of the version before.
+    pub supersede: bool,
+    /// Adds no version that would be the same as the one before.
+    pub skip_unchanged: bool,
+    path: PathBuf,
+    opened: Option<Root>,
+}
+
+/// The version of an OCFL object that holds a package.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct StoredVersion {
@@ -30,6 +39,8 @@ pub struct StoredVersion {
     pub path: String,
     /// The version's name, such as `v2`.
     pub version: String,
+    /// Whether this export made it.
+    pub added: bool,
     /// How many files it has.
     pub files: usize,
     /// How many of them had to be stored, since the object did not have their content.
@@ -38,7 +49,7 @@ pub struct StoredVersion {
     pub stored_bytes: u64,
 }
 
-pub(super) fn is_object(folder: &Path) -> bool {
+pub(crate) fn is_object(folder: &Path) -> bool {
     ["0=ocfl_object_1.1", "0=ocfl_object_1.0"].iter().any(|declaration| folder.join(declaration).is_file())
 }
 
@@ -51,44 +62,53 @@ pub(super) fn is_of_root(name: &[u8]) -> bool {
     is_root_declaration(name) || [layout::DESCRIPTION, layout::EXTENSIONS].iter().any(|own| own.as_bytes() == name)
 }
 
-impl Package {
-    /// Verifies a package and, unless that fails, adds it to a storage root as the next version of
-    /// its object. Where there is no root yet, it makes one.
-    pub fn export_ocfl(path: &Path, label: &Label, root: &Path) -> Result<(Verification, Option<StoredVersion>)> {
-        let package = Self::open_to_export(path, root)?;
+/// Refuses to write at a place inside an OCFL object or storage root, which that would make invalid.
+pub fn ensure_outside_ocfl(output: &Path) -> Result<()> {
+    let is_root = |folder: &Path| ["0=ocfl_1.1", "0=ocfl_1.0"].iter().any(|name| folder.join(name).is_file());
+    match settle(output)?.ancestors().skip(1).find(|above| is_object(above) || is_root(above)) {
+        Some(above) => {
+            Err(Error::usage(format!("it is inside the OCFL storage at {}", above.display())).in_file(output))
+        }
+        None => Ok(()),
+    }
+}
+
+impl StorageRoot {
+    /// The one at this path. Nothing is read or written yet.
+    pub fn at(path: &Path) -> Self {
+        Self { supersede: false, skip_unchanged: false, path: path.to_owned(), opened: None }
+    }
+
+    /// Verifies a package and, unless that fails, adds it as the next version of its object.
+    pub fn export(&mut self, path: &Path, label: &Label) -> Result<(Verification, Option<StoredVersion>)> {
+        let package = Package::open_to_export(path, &self.path)?;
+        let refusal = |why: &str| Error::usage(why).in_file(path);
         let id = label.identifier.as_deref().or(package.identifier()).filter(|id| !id.trim().is_empty());
-        let id = id.ok_or_else(|| Error::usage("it has no OBJID to name its object; add --id").in_file(path))?;
+        let id = id.ok_or_else(|| refusal("it has no OBJID to name its object; add --id"))?;
+        if mets_in(package.folder()).ok().flatten().as_ref() != Some(&package.place.mets) {
+            return Err(refusal("its METS could not be found again in an object; name it mets.xml"));
+        }
         let mut found = package.verify(&Trust::default())?;
         if found.outcome() == Outcome::Failure {
             return Ok((found, None));
         }
         let contents = Contents::of(&package, "OCFL")?;
-        let departure = |file: &dyn ToString, detail| Problem::new(ProblemKind::Departure, file.to_string(), detail);
-        let empty = contents.empty_folders.iter().map(|folder| departure(folder, "OCFL keeps no empty folder"));
-        found.problems.extend(empty);
+        let unkept = |folder| Problem::new(ProblemKind::Departure, folder, "OCFL keeps no empty folder");
+        found.problems.extend(contents.empty_folders.iter().map(unkept));
 
-        let object = Root::open(root)?.object(id)?;
-        if object.last_seal().is_some_and(|seal| !found.seals.digests.iter().any(|own| own == seal)) {
-            let detail = "its history does not continue that of the version before: it is an older copy, or another \
-                          package with the same identifier";
-            found.problems.push(departure(&package.place.mets, detail));
+        let root = match &mut self.opened {
+            Some(root) => root,
+            none => none.insert(Root::open(&self.path)?),
+        };
+        let object = root.object(id)?;
+        if !self.supersede && object.last_seal().is_some_and(|seal| found.seals.digests.iter().all(|own| own != seal)) {
+            return Err(refusal(
+                "its history does not continue that of its object, so it is an older copy or another package; \
+                 --supersede makes it the newest version all the same",
+            ));
         }
-        let stored = object.add_version(&contents, label, found.seals.head())?;
-        Ok((found, Some(stored)))
+        let stored = object.add_version(&contents, label, found.seals.head(), self.skip_unchanged);
+        root.workspace.tidy();
+        Ok((found, Some(stored?)))
     }
-}
-
-/// Copies the newest version of an object to a new folder.
-pub(super) fn check_out(object: &Path, extent: Extent, workspace: &Workspace) -> Result<PathBuf> {
-    let (inventory, folder) = (Inventory::of(object)?, workspace.folder("version")?);
-    inventory.newest(object)?.into_par_iter().try_for_each(|(path, content)| {
-        let to = path.under(&folder);
-        if extent.takes(&path) {
-            content.check(|file, algorithm| copy_into_place(file, &to, &[algorithm]))
-        } else {
-            content.ensure_present()?;
-            fs::create_dir_all(path.parent().under(&folder)).and_then(|()| fs::write(&to, "")).trying_to("create", &to)
-        }
-    })?;
-    Ok(folder)
 }

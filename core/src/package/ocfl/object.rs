@@ -12,15 +12,15 @@ use super::root::Root;
 use super::{StoredVersion, is_object};
 use crate::error::IoContext;
 use crate::package::export::Contents;
-use crate::package::{Label, PackagePath, commit, measure, place, publish};
+use crate::package::{Label, PackagePath, commit, place, publish};
 use crate::{Error, Result, VERSION, premis};
 
 /// In a version's message, what comes before the head of the package's seals.
 const SEAL: &str = "; seal ";
 
 /// An object that no other export can change until it is dropped.
-pub(super) struct Object {
-    root: Root,
+pub(super) struct Object<'a> {
+    root: &'a Root,
     place: PackagePath,
     folder: PathBuf,
     inventory: Inventory,
@@ -28,8 +28,8 @@ pub(super) struct Object {
     lock: Option<File>,
 }
 
-impl Object {
-    pub(super) fn open(root: Root, place: PackagePath, id: &str) -> Result<Self> {
+impl<'a> Object<'a> {
+    pub(super) fn open(root: &'a Root, place: PackagePath, id: &str) -> Result<Self> {
         let folder = place.under(&root.path);
         if folder.symlink_metadata().is_err() {
             return Ok(Self { root, place, folder, inventory: Inventory::new(id), lock: None });
@@ -55,6 +55,7 @@ impl Object {
         contents: &Contents<'_>,
         label: &Label,
         seal: Option<&str>,
+        skip_unchanged: bool,
     ) -> Result<StoredVersion> {
         let version = self.inventory.next_version();
         let version = version.ok_or_else(|| Error::content(&self.folder, "no version name follows its last"))?;
@@ -62,6 +63,13 @@ impl Object {
         let built = self.place.under(&tree);
         let state = self.state_of(contents)?;
         let (stored_files, stored_bytes) = self.store(contents, &state, &version, &built)?;
+
+        let (id, path, files) = (self.inventory.id.clone(), self.place.to_string(), contents.files.len());
+        let stored =
+            StoredVersion { id, path, version: version.clone(), added: true, files, stored_files, stored_bytes };
+        if skip_unchanged && self.inventory.versions.get(&self.inventory.head).is_some_and(|last| last.state == state) {
+            return Ok(StoredVersion { version: self.inventory.head, added: false, ..stored });
+        }
 
         let name = label.person.as_ref().or(label.organisation.as_ref()).map_or("digiprov", String::as_str);
         let mut user = Map::from_iter([("name".to_owned(), json!(name))]);
@@ -81,8 +89,7 @@ impl Object {
             fs::write(built.join("0=ocfl_object_1.1"), "ocfl_object_1.1\n").trying_to("write in", &built)?;
             self.root.take_in(&tree, &self.place)?;
         }
-        let (id, path, files) = (self.inventory.id, self.place.to_string(), contents.files.len());
-        Ok(StoredVersion { id, path, version, files, stored_files, stored_bytes })
+        Ok(stored)
     }
 
     /// The package's files by their digests, spelt as the manifest has them.
@@ -103,8 +110,7 @@ impl Object {
         let Self { inventory, folder, .. } = &*self;
         let store = |(digest, paths): (&String, &Vec<String>)| {
             let Some(path) = paths.first().filter(|_| !inventory.manifest.contains_key(digest)) else {
-                let read = |file: &Path, algorithm| measure(file, &[algorithm]).trying_to("read", file);
-                return inventory.content(digest, folder)?.check(read).map(|()| None);
+                return inventory.content(digest, folder)?.verify().map(|()| None);
             };
             let stored = format!("{version}/{}/{path}", inventory.content_directory());
             let (size, [copied]) =

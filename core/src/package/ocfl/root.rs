@@ -3,10 +3,11 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::layout::{EXTENSIONS, Layout};
+use super::layout::{DESCRIPTION, EXTENSIONS, Layout};
 use super::object::Object;
 use crate::error::IoContext;
-use crate::package::{PackagePath, Workspace, commit, publish};
+use crate::package::listing::entries;
+use crate::package::{PackagePath, Workspace, commit, place, publish};
 use crate::workflow::settle;
 use crate::{Error, Result};
 
@@ -23,15 +24,10 @@ impl Root {
     /// Opens a root, or makes one where there is nothing or an empty folder.
     pub(super) fn open(given: &Path) -> Result<Self> {
         let path = settle(given)?;
-        let mut workspace = Workspace::open(&path, b"")?;
-        let is_root = || path.join(DECLARATION).is_file();
-        if !path.exists() || fs::read_dir(&path).is_ok_and(|mut entries| entries.next().is_none()) {
-            // Another export may be making it too.
-            create(&path, &workspace).or_else(|fault| if is_root() { Ok(()) } else { Err(fault) })?;
-        } else if !is_root() {
-            return Err(Error::usage("it is neither an OCFL 1.1 storage root nor an empty folder").in_file(given));
+        if !path.join(DECLARATION).is_file() {
+            create(given)?;
         }
-        let layout = Layout::of(&path)?;
+        let (layout, mut workspace) = (Layout::of(&path)?, Workspace::open(&path, b"")?);
         if !commit::can_rename(&workspace.folder("trial")?, &path) {
             // The root is a mount point, and this is the one place in it where no object is looked for.
             let extensions = path.join(EXTENSIONS);
@@ -42,7 +38,7 @@ impl Root {
     }
 
     /// The object with this identifier, which need not exist yet.
-    pub(super) fn object(self, id: &str) -> Result<Object> {
+    pub(super) fn object(&self, id: &str) -> Result<Object<'_>> {
         let place = self.layout.place_of(id).map_err(|why| Error::usage(why).in_file(&self.path))?;
         Object::open(self, place, id)
     }
@@ -65,9 +61,21 @@ impl Root {
     }
 }
 
-fn create(path: &Path, workspace: &Workspace) -> Result<()> {
-    let built = workspace.folder("root")?.join("root");
-    Layout::describe_new(&built)?;
-    fs::write(built.join(DECLARATION), "ocfl_1.1\n").trying_to("write in", &built)?;
-    publish(&built, path)
+/// Fills a folder where it is, so that it keeps its owner and mode. The declaration comes last, and
+/// what a kill leaves before that is written again.
+fn create(root: &Path) -> Result<()> {
+    fs::create_dir_all(root).trying_to("create", root)?;
+    let (_lock, declaration) = (place::lock(root)?, root.join(DECLARATION));
+    if declaration.is_file() {
+        return Ok(());
+    }
+    let is_ours = |name: &[u8]| [DESCRIPTION, EXTENSIONS].iter().any(|own| own.as_bytes() == name);
+    if let Some((name, _)) = entries(root).trying_to("list", root)?.iter().find(|(name, _)| !is_ours(name)) {
+        let message = format!("it is neither an OCFL 1.1 storage root nor empty: it has {}", PackagePath::of(name));
+        return Err(Error::usage(message).in_file(root));
+    }
+    Layout::describe_new(root)?;
+    commit::sync_tree(root)?;
+    fs::write(&declaration, "ocfl_1.1\n").trying_to("write", &declaration)?;
+    commit::sync_tree(root)
 }

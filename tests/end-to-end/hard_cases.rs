@@ -168,14 +168,17 @@ fn a_mets_of_many_sections_is_appended_to_in_little_memory() {
         )
     };
     let sections: String = (0..20_000).map(section).collect();
+    lab.copy("p", "small");
     lab.edit("p/mets.xml", "<fileSec>", &format!("<amdSec>{sections}</amdSec><fileSec>"));
     let peak = "import resource, subprocess, sys
 subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)";
-    let mut command = lab.program("python3");
-    command.args(["-c", peak, env!("CARGO_BIN_EXE_digiprov"), "record", "p"]).args(RECORD.split(' '));
-    let peak: u64 = Ran::of(&mut command).exits(0).out.trim().parse().unwrap();
-    assert!(peak * 1024 < fs::metadata(lab.path("p/mets.xml")).unwrap().len(), "{peak} KiB");
+    let [small, large] = ["small", "p"].map(|package| {
+        let mut command = lab.program("python3");
+        command.args(["-c", peak, env!("CARGO_BIN_EXE_digiprov"), "record", package]).args(RECORD.split(' '));
+        Ran::of(&mut command).exits(0).out.trim().parse::<u64>().unwrap() * 1024
+    });
+    assert!(large < small + fs::metadata(lab.path("p/mets.xml")).unwrap().len() / 2, "{large} against {small}");
     assert!(lab.read("p/mets.xml").contains(r#"adopted="20002""#));
 }
 

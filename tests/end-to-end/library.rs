@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::net::TcpListener;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use digiprov_core::tool::Confinement;
 use sha2::{Digest, Sha256};
@@ -14,6 +15,12 @@ const KINDS: [(&str, &str); 4] = [
     ("migrator", "migration"),
     ("renderer", "rendering"),
 ];
+
+/// Labs share a build folder, in which every Rust plugin named `mine` is one file.
+fn turn_at_rust() -> MutexGuard<'static, ()> {
+    static TURN: Mutex<()> = Mutex::new(());
+    TURN.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// Starts, builds, tests and runs a plugin of each kind, and hands on each package.
 fn new_plugins_work(language: &str, build: &[&str], check: impl Fn(&Lab)) {
@@ -53,6 +60,7 @@ fn new_plugins_work_in_c() {
 
 #[test]
 fn new_plugins_work_in_rust() {
+    let _turn = turn_at_rust();
     new_plugins_work("rust", &["cargo", "build"], |lab| assert!(lab.read("mine/src/lib.rs").lines().count() <= 40));
 }
 
@@ -61,7 +69,7 @@ fn new_plugins_work_in_rust() {
 fn packages_with_the_events_of_libraries_are_sound() {
     let sound = |lab: &Lab| drop(lab.oracle("check_package.py", &["aip"]).exits(0));
     new_plugins_work("c", &["cc", "-shared", "-fPIC", "-o", "mine.so", "plugin.c"], sound);
-    let lab = Lab::with_aip();
+    let (lab, _turn) = (Lab::with_aip(), turn_at_rust());
     lab.run("plugins new mine --kind migrator --lang rust").exits(0);
     Ran::of(lab.program("cargo").arg("build").current_dir(lab.path("mine"))).exits(0);
     lab.run("run aip --plugins mine --step mine --skip jhove").exits(0);
@@ -70,7 +78,7 @@ fn packages_with_the_events_of_libraries_are_sound() {
 
 #[test]
 fn a_panic_in_rust_costs_one_verdict_and_the_contract() {
-    let lab = Lab::with_aip();
+    let (lab, _turn) = (Lab::with_aip(), turn_at_rust());
     lab.run("plugins new mine --kind validator --lang rust").exits(0);
     let cargo = |verb| Ran::of(lab.program("cargo").arg(verb).current_dir(lab.path("mine")));
     cargo("test").exits(0).says("1 passed");

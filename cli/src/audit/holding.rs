@@ -48,13 +48,22 @@ pub(super) struct HeldFormat {
 }
 
 impl HeldFormat {
-    /// A PUID is one format, whatever each system calls it.
-    pub(super) fn of(format: Option<&Format>) -> Self {
-        let known = format.and_then(|format| formats::by_puid(format.puid.as_deref()?)).map(Format::from);
-        let format = known.as_ref().or(format);
+    /// A PUID has one name, whatever each system calls it. One that covers several versions, as
+    /// EPUB's does, or several media types, keeps them apart.
+    pub(super) fn of(stated: Option<&Format>) -> Self {
+        let known = stated.and_then(|stated| {
+            let known = Format::from(formats::by_puid(stated.puid.as_deref()?)?);
+            [&known.mime, Format::UNKNOWN_MIME].contains(&&*stated.mime).then_some(known)
+        });
+        let format = known.as_ref().or(stated);
+        let name = history::format_name(format);
+        let own = stated.and_then(|stated| stated.version.as_deref());
+        let own = own.map(|own| if known.is_some() { own.trim_end_matches(".0") } else { own });
+        // Archivematica writes `None` for no version.
+        let version = known.as_ref().and_then(|known| known.version.as_deref()).or(own);
         Self {
-            name: history::format_name(format),
-            version: format.and_then(|format| format.version.clone()),
+            version: version.filter(|version| *version != "None" && !name.ends_with(version)).map(str::to_owned),
+            name,
             puid: format.and_then(|format| format.puid.clone()),
             mime: format.map(|format| format.mime.clone()),
         }

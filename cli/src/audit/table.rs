@@ -45,7 +45,7 @@ fn formats(rows: &[FormatRow<'_>]) {
     let mut table = Table::with_heading(["Format", "PUID", "   Files", "      Size", "In EPUBs", "Packages"]);
     for FormatRow { format, share } in rows {
         let name = format!("{} {}", format.name, format.version.as_deref().unwrap_or_default());
-        let size = format!("{:>10}", if share.files == 0 { "-".to_owned() } else { view::bytes(share.bytes) });
+        let size = format!("{:>10}", if share.bytes == 0 { "-".to_owned() } else { view::bytes(share.bytes) });
         let [files, inside, packages] = [share.files, share.inside, share.packages].map(|number| figure(number, 8));
         table.row([
             &digiprov_core::text::shorten(name.trim_end(), 47),

@@ -29,7 +29,13 @@ pub(crate) fn mark_job<'a>(options: &mut Options, paths: impl IntoIterator<Item 
 fn read() -> Result<Vec<PathBuf>> {
     let (mut bytes, input) = (Vec::new(), Path::new("standard input"));
     io::stdin().read_to_end(&mut bytes).map_err(|cause| Error::io("read", input, &cause))?;
-    Ok(parse(&bytes))
+    Ok(parse(&bytes).into_iter().map(without_stray_space).collect())
+}
+
+/// A name may end in a space, so one is dropped only where that finds the file.
+fn without_stray_space(path: PathBuf) -> PathBuf {
+    let trimmed = Path::new(OsStr::from_bytes(path.as_os_str().as_bytes().trim_ascii()));
+    if trimmed != path && !path.exists() && trimmed.exists() { trimmed.to_owned() } else { path }
 }
 
 /// One path to a line, as any editor saves it, or with a NUL after each, as `find -print0` gives them.

@@ -44,7 +44,7 @@ fn a_list_on_standard_input_is_done_whatever_becomes_of_one_package() {
     let lab = Lab::with_aip();
     ["b c", "line\nbreak"].iter().for_each(|name| lab.copy("aip", name));
     lab.write("torn/mets.xml", "<mets");
-    let ran = with_input(&lab, "run - --step fixity", b"nowhere/at/all\r\naip\r\ntorn\r\n\r\nb c\r\n").exits(2);
+    let ran = with_input(&lab, "run - --step fixity", b"nowhere/at/all\r\naip \r\ntorn\r\n\r\nb c\r\n").exits(2);
     ran.says("nowhere/at/all: cannot open").says("torn/mets.xml").says("4 packages: 1 not done, 1 failure, 2 success");
     with_input(&lab, "run --step fixity", b"line\nbreak\0").exits(0);
     for package in ["aip", "b c", "line\nbreak"] {

@@ -168,10 +168,12 @@ fn a_step_that_a_book_has_not_had_opens_it() {
 }
 
 #[test]
-fn no_verdict_a_missing_file_and_an_edited_history_are_never_current() {
+fn no_verdict_is_tried_again_and_a_missing_file_or_an_edited_history_is_never_current() {
     let (lab, line) = (Lab::with_aip(), "aip --plugins plugins --step shout");
     add_validator(&lab, "1.0", "notes --no-such-option; exit 9; true");
-    assert_eq!([1, 2].map(|_| repeated(&stale(&lab, line, 3)).len()), [1, 1]);
+    assert_eq!([1, 2, 3].map(|_| repeated(&stale(&lab, line, 3)).len()), [1, 1, 0]);
+    lab.run("run aip --step fixity").exits(0);
+    assert_eq!([1, 2].map(|_| repeated(&stale(&lab, line, 3)).len()), [1, 0]);
 
     add_validator(&lab, "1.1", "notes");
     stale(&lab, line, 1);
@@ -179,7 +181,7 @@ fn no_verdict_a_missing_file_and_an_edited_history_are_never_current() {
     assert_eq!(repeated(&stale(&lab, line, 1)), [("shout", 1)]);
     assert_eq!(repeated(&stale(&lab, line, 1)), []);
 
-    lab.run("run aip --step fixity").exits(0).says("seal 4 is broken");
+    lab.run("run aip --step fixity").exits(0).says("seal 6 is broken");
     std::fs::remove_file(lab.path("aip/data/notes.txt")).unwrap();
     assert_eq!(changes(&stale(&lab, "aip --step fixity", 1)), ["data/notes.txt fixity success failure"]);
     lab.run("run aip --only-stale --older-than 6m").exits(2).says("months or min");

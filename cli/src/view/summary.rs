@@ -28,6 +28,7 @@ impl Shown for Report {
         remarks(&self.attention, "Failed", Outcome::Failure, limit);
         remarks(&self.standing, "Failed before, and not repeated", Outcome::Failure, LISTED);
         remarks(&self.attention, "No verdict", Outcome::Unknown, LISTED);
+        remarks(&self.standing, "No verdict twice before, and not repeated", Outcome::Unknown, LISTED);
         if !self.not_run.is_empty() {
             heading("Not run");
             self.not_run

@@ -14,7 +14,7 @@ use crate::plugin::Fields;
 use crate::premis::{Event, Identifier, Link};
 
 /// What an event answers. A later answer takes the place of an earlier.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(super) enum Topic {
     /// Whether the bytes are as recorded. Taking a checksum settles that as checking one does.
     Fixity,
@@ -89,6 +89,8 @@ pub(super) struct Earlier {
     reformatted: HashMap<String, usize>,
     /// Those that have ever had a failure or no verdict, which may have kept them from later steps.
     troubled: HashSet<String>,
+    /// The commits in which a step gave no verdict on it, as it had the time before.
+    undecided_again: HashSet<(String, Topic, usize)>,
     /// The last commit that says that the package as a whole has failed a fixity check.
     doubted: Option<usize>,
 }
@@ -123,7 +125,12 @@ impl Earlier {
         }
         let answers = self.answers.entry(object.value.clone()).or_default();
         match answers.iter_mut().find(|held| held.topic == answer.topic) {
-            Some(held) if held.commit <= answer.commit => *held = Arc::clone(answer),
+            Some(held) if held.commit <= answer.commit => {
+                if held.agent == answer.agent && [held, answer].iter().all(|it| it.ruling.outcome == Outcome::Unknown) {
+                    self.undecided_again.insert((object.value.clone(), answer.topic.clone(), answer.commit));
+                }
+                *held = Arc::clone(answer);
+            }
             Some(_) => {}
             None => answers.push(Arc::clone(answer)),
         }
@@ -137,6 +144,13 @@ impl Earlier {
     pub(super) fn doubts(&self, file: &Identifier) -> bool {
         let last = self.last(file, &Topic::Fixity);
         last.is_some_and(|last| last.ruling.outcome != Outcome::Success) || self.doubted > last.map(|last| last.commit)
+    }
+
+    /// Whether an answer of no verdict was the tool's second in a row, with no fixity check since that
+    /// may have found the file restored.
+    pub(super) fn is_undecidable(&self, object: &Identifier, answer: &Answered) -> bool {
+        self.undecided_again.contains(&(object.value.clone(), answer.topic.clone(), answer.commit))
+            && self.last(object, &Topic::Fixity).is_none_or(|fixity| fixity.commit <= answer.commit)
     }
 
     pub(super) fn is_reformatted_since(&self, object: &Identifier, answer: &Answered) -> bool {

@@ -26,9 +26,11 @@ impl Work<'_> {
             Some(Topic::Step(EventType::VirusCheck, _)) => is_same_tool(),
             _ => is_same_tool() && !subject.is_reformatted && !earlier.is_reformatted_since(object, last),
         };
-        let has_verdict = last.ruling.outcome != Outcome::Unknown;
+        // A passing fault gets one more try. A lasting one must not add an event every night.
+        let is_final = last.ruling.outcome != Outcome::Unknown
+            || (subject.input.measured.is_empty() && earlier.is_undecidable(object, last));
         let is_whole = || self.is_undamaged(subject) && self.has_outputs(subject, last);
-        (is_recent && is_same_question && has_verdict && is_whole()).then_some(last)
+        (is_recent && is_same_question && is_final && is_whole()).then_some(last)
     }
 
     fn last(&self, started: &Started, subject: &Subject) -> Option<&Arc<Answered>> {

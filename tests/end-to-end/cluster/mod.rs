@@ -87,7 +87,7 @@ fn a_worker_that_dies_before_its_commit_or_just_after_doubles_nothing() {
     pack(lab, &["p"]);
     for (line, package) in [("run p", "p"), ("ingest in -o aip", "aip")] {
         let mut first = temporal.worker("first");
-        let mut command = temporal.begin("command", &format!("{line} {},shout --heartbeat-timeout 2s", Gate::STEP));
+        let mut command = temporal.begin("command", &format!("{line} {},shout --heartbeat-timeout 4s", Gate::STEP));
         let call = gate.next_call();
         first.cut_power();
         call.assert_ended();

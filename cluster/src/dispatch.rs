@@ -8,7 +8,7 @@ use std::time::Duration;
 use futures::{StreamExt, TryStreamExt, stream};
 use serde_json::Value;
 use temporalio_client::errors::{WorkflowGetResultError, WorkflowInteractionError, WorkflowStartError};
-use temporalio_client::tonic::Code;
+use temporalio_client::tonic::{Code, Status};
 use temporalio_client::{
     Client, NamespacedClient, WorkflowExecutionDescription, WorkflowExecutionInfo, WorkflowExecutionStatus,
     WorkflowHandle, WorkflowStartOptions,
@@ -48,6 +48,7 @@ struct Dispatch<'a> {
     notice: &'a dyn Fn(&str),
     is_server_away: Cell<bool>,
     are_workers_away: Cell<bool>,
+    cannot_cancel: Cell<bool>,
 }
 
 impl Cluster {
@@ -64,9 +65,11 @@ impl Cluster {
         notice: impl Fn(&str),
         mut receive: impl FnMut(usize, Result<Value, Error>),
     ) -> Result<(), Error> {
-        let (is_server_away, are_workers_away) = Default::default();
-        let (this, task) =
-            (&Dispatch { cluster: self, stop, notice: &notice, is_server_away, are_workers_away }, &task);
+        let (is_server_away, are_workers_away, cannot_cancel) = Default::default();
+        let (this, task) = (
+            &Dispatch { cluster: self, stop, notice: &notice, is_server_away, are_workers_away, cannot_cancel },
+            &task,
+        );
         self.runtime.block_on(async {
             let start = |number| async move { this.start(&task(number)).await };
             let begun: Vec<_> = stream::iter(0..count).map(start).buffered(CALLS).try_collect().await?;
@@ -93,15 +96,28 @@ impl Cluster {
 
 impl Dispatch<'_> {
     async fn start(&self, task: &Task) -> Result<Standing, Error> {
-        if self.stop.load(Ordering::Relaxed) {
-            return Ok(Standing::Unstarted);
+        while !self.stop.load(Ordering::Relaxed) {
+            let options = WorkflowStartOptions::new(&self.cluster.queue, &task.subject).static_details(&task.job);
+            return match self.cluster.client.start_workflow(Errand::run, task.clone(), options.build()).await {
+                Ok(run) => Ok(Standing::Started(run.run_id().unwrap_or_default().to_owned())),
+                Err(WorkflowStartError::AlreadyStarted { .. }) => self.look_up(task).await,
+                Err(WorkflowStartError::Rpc(status)) if self.pauses_for(&status).await => continue,
+                Err(error) => Err(self.cluster.fault(&error)),
+            };
         }
-        let options = WorkflowStartOptions::new(&self.cluster.queue, &task.subject).static_details(&task.job).build();
-        match self.cluster.client.start_workflow(Errand::run, task.clone(), options).await {
-            Ok(run) => Ok(Standing::Started(run.run_id().unwrap_or_default().to_owned())),
-            Err(WorkflowStartError::AlreadyStarted { .. }) => self.look_up(task).await,
-            Err(error) => Err(self.cluster.fault(&error)),
+        Ok(Standing::Unstarted)
+    }
+
+    /// Whether a fault may pass. If so, this says that once, and waits a moment.
+    async fn pauses_for(&self, status: &Status) -> bool {
+        if !PASSING.contains(&status.code()) {
+            return false;
         }
+        if !self.is_server_away.replace(true) {
+            (self.notice)(&format!("{}; waiting for it", self.cluster.fault(status)));
+        }
+        sleep(Duration::from_secs(1)).await;
+        true
     }
 
     /// How a task stands to the run that had its subject a moment ago.
@@ -129,7 +145,11 @@ impl Dispatch<'_> {
                         () = stopped(self.stop) => {}
                         result = self.result_of(&run) => return Ok(Followed::Ended(result.map_err(Error::from))),
                     }
-                    self.unless_gone(run.cancel(Default::default()).await)?;
+                    // If one cannot be cancelled, trying each of thousands would take an hour.
+                    if self.cannot_cancel.get() || self.unless_gone(run.cancel(Default::default()).await).is_err() {
+                        self.cannot_cancel.set(true);
+                        return Err(Error::Abandoned);
+                    }
                     return Ok(Followed::Cancelled(Box::new(run)));
                 }
                 _ if self.stop.load(Ordering::Relaxed) => return Err(Error::Stopped),
@@ -164,12 +184,7 @@ impl Dispatch<'_> {
     async fn result_of(&self, run: &Run) -> Result<Value, WorkflowGetResultError> {
         loop {
             match run.get_result(Default::default()).await {
-                Err(WorkflowGetResultError::Rpc(status)) if PASSING.contains(&status.code()) => {
-                    if !self.is_server_away.replace(true) {
-                        (self.notice)(&format!("{}; waiting for it", self.cluster.fault(&status)));
-                    }
-                    sleep(Duration::from_secs(1)).await;
-                }
+                Err(WorkflowGetResultError::Rpc(status)) if self.pauses_for(&status).await => {}
                 result => {
                     self.is_server_away.set(false);
                     return result;

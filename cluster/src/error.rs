@@ -22,6 +22,9 @@ pub enum Error {
     /// The caller asked to stop, and the task was cancelled.
     #[error("it was stopped")]
     Stopped,
+    /// The caller asked to stop, and the server could not be told.
+    #[error("it could not be cancelled, and may yet be done")]
+    Abandoned,
 }
 
 /// The innermost cause, which says what the layers of transport around it do not.

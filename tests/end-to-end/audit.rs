@@ -182,8 +182,17 @@ fn a_package_is_not_hidden_by_a_bag_or_an_archive_around_it() {
     lab.copy("aip", "store/bag/data/more");
     lab.run("export aip -o inner.zip").exits(0);
     lab.shell("tar -cf store/outer.tar inner.zip");
+    lab.shell("tar -cf store/two.tar -C store/bag/data .");
+    ["a", "b"].iter().for_each(|name| lab.copy("aip", format!("store/shared/{name}")));
+    bagit(&lab, "store/shared").exits(0);
+    fs::remove_file(lab.path("store/shared/data/b/mets.xml")).unwrap();
     let all = audit(&lab, "store", 3);
-    assert_eq!(packages(&all), ["store/bag", "store/bag/data/more", "store/outer.tar"]);
+    assert_eq!(
+        packages(&all),
+        ["store/bag", "store/bag/data/more", "store/outer.tar", "store/shared/data/a", "store/two.tar"]
+    );
+    assert_eq!(found(&all, "unreadable")[1], "store/two.tar - it also holds more/mets.xml, which is not read");
+    assert_eq!(all["in_no_package"][0]["path"], "store/shared/data/b/data");
 }
 
 #[test]

@@ -120,7 +120,7 @@ fn a_version_cut_short_at_any_point_is_built_upon() {
         store(&lab, "aip");
         lab.shell(&format!("cp {left_behind} {object}"));
         lab.run(&format!("verify {object}")).exits(0).says(&format!("{} seals", round + 1));
-        assert_eq!(store(&lab, "aip").0, json!([format!("v{}", 2 * round + 1), 0]));
+        assert_eq!(store(&lab, "aip --skip-unchanged").0, json!([format!("v{}", 2 * round + 1), 0]));
         assert_valid(&lab, "root", 1);
     }
 }
@@ -166,7 +166,7 @@ fn a_package_that_shares_a_bag_is_exported_alone_into_a_folder_that_keeps_its_mo
     let lab = Lab::with_aip();
     ["a", "b"].iter().for_each(|name| lab.copy("aip", format!("shared/{name}")));
     bagit(&lab, "shared").exits(0);
-    lab.shell("mkdir -m 2770 root");
+    lab.shell("mkdir -m 2770 root; echo no METS > mets.xml");
     let (_, object) = store(&lab, "shared/data/a");
     assert_eq!(lab.tree(format!("{object}/v1/content")), lab.tree("aip"));
     assert_eq!(lab.shell("stat -c %a root").out, "2770\n");

@@ -115,7 +115,7 @@ fn what_is_current_is_not_repeated_and_no_file_is_read() {
 #[test]
 fn new_signatures_repeat_only_the_scan_and_its_failure_stands() {
     let lab = Lab::new();
-    lab.write("in/a.txt", "A sleeper that nobody knows yet.\n");
+    lab.write("in/a.txt", "A sleeper that nobody knows yet.\n".repeat(99));
     lab.write("in/b.txt", "Plain.\n");
     let options = format!("--skip epubcheck,jhove {}", lab.virus_database());
     lab.run(&format!("ingest in -o aip {options}")).exits(0);
@@ -127,6 +127,11 @@ fn new_signatures_repeat_only_the_scan_and_its_failure_stands() {
     let before = lab.tree("aip");
     lab.run(&format!("run aip {options} --only-stale")).exits(1).says("Failed before, and not repeated");
     assert_eq!(lab.tree("aip"), before);
+
+    // Nor does a scan that settles nothing clear it.
+    let report = stale(&lab, "aip --set virus-check.max-size=1KiB --set virus-check.database=signatures", 1);
+    assert_eq!((repeated(&report), &report["steps"][0]["unknown"]), (vec![("virus-check", 2)], &json!(1)));
+    assert_eq!(lab.run("audit aip --list failed").exits(1).out, "aip\n");
 
     // With no scanner, the virus still keeps the package from every later step.
     let report = stale(&lab, "aip --set virus-check.program=nowhere --set virus-check.database=signatures", 1);
@@ -193,7 +198,9 @@ fn another_s_word_of_damage_another_size_or_a_lost_output_makes_a_result_stale()
     assert_eq!(repeated(&stale(&lab, line, 0)), []);
     for (about, files) in [("--file data/notes.txt", 1), ("", 3)] {
         lab.run(&format!("record aip --type 'fixity check' --outcome failure --agent Robot {about}"));
+        lab.run("audit aip").exits(1);
         assert_eq!(repeated(&stale(&lab, line, 0)), [("fixity", files)]);
+        lab.run("audit aip").exits(0);
         assert_eq!(repeated(&stale(&lab, line, 0)), []);
     }
     std::fs::remove_file(lab.path("aip/derivatives/pictures/beacon.gif.tif")).unwrap();
@@ -248,6 +255,30 @@ fn another_list_is_not_told_what_a_stopped_command_found() {
     stopped.kill().and_then(|()| stopped.wait()).unwrap();
     lab.write("aip/data/notes.txt", "Other notes\n");
     with_input(&lab, "run - --step fixity", b"aip\n").exits(1);
+}
+
+#[test]
+fn a_book_that_is_damaged_or_gone_does_not_pass_a_step_that_only_looks_inside() {
+    let lab = Lab::new();
+    lab.copy(example("lighthouse.epub"), "in/book.epub");
+    lab.run("ingest in -o aip --step identify").exits(0);
+    lab.write("aip/data/book.epub", "no book");
+    lab.run("run aip --step jhove --only-stale").exits(1).says("CHANGED");
+    std::fs::remove_file(lab.path("aip/data/book.epub")).unwrap();
+    lab.run("run aip --step jhove").exits(1).says("MISSING");
+}
+
+#[test]
+fn a_book_that_never_unpacks_whole_and_a_signed_package_are_left_alone() {
+    let lab = Lab::new();
+    lab.copy(example("lighthouse.epub"), "in/book.epub");
+    let twice = "import zipfile; zipfile.ZipFile('in/book.epub', 'a').writestr('EPUB/nav.xhtml', '<a/>')";
+    Ran::of(lab.program("python3").args(["-c", twice])).exits(0);
+    lab.run("ingest in -o aip --step identify").exits(3);
+    assert_eq!(repeated(&stale(&lab, "aip --step identify", 3)), [("unpack", 1)]);
+    lab.write("aip/signature.sig", "signed");
+    assert_eq!(stale(&lab, "aip --step identify", 3)["standing"][0]["step"], "unpack");
+    lab.run("run aip --step identify --only-stale --older-than 0s").exits(2).says("it is signed");
 }
 
 #[test]

@@ -21,7 +21,7 @@ const VERSIONED: [EventType; 3] = [EventType::FormatIdentification, EventType::V
 const MAX_REASON: usize = 300;
 
 struct Examination<'a> {
-    folder: &'a Path,
+    package: &'a Package,
     subjects: &'a Subjects<'a>,
     history: &'a History,
     /// The subjects on which a validator has ever given a verdict.
@@ -68,7 +68,7 @@ impl Holding {
             findings,
             ..Self::default()
         };
-        let mut examination = Examination::new(package.folder(), &subjects, &history, due, holding);
+        let mut examination = Examination::new(package, &subjects, &history, due, holding);
         let of_whole: Vec<_> = examination.troubles(None, None).collect();
         examination.holding.findings.extend(of_whole);
         for ((number, file), parts) in package.files().iter().enumerate().zip(subjects.parts(package)) {
@@ -80,7 +80,7 @@ impl Holding {
 
 impl<'a> Examination<'a> {
     fn new(
-        folder: &'a Path,
+        package: &'a Package,
         subjects: &'a Subjects<'a>,
         history: &'a History,
         due: NaiveDateTime,
@@ -98,7 +98,7 @@ impl<'a> Examination<'a> {
                 scanned.extend(record.made.iter().copied().map(Some));
             }
         }
-        Self { folder, subjects, history, validated, scanned, due, holding }
+        Self { package, subjects, history, validated, scanned, due, holding }
     }
 
     fn add_file(&mut self, number: usize, file: &PackageFile, parts: &[usize]) {
@@ -133,8 +133,11 @@ impl<'a> Examination<'a> {
         let mut format_number = |format| number_in(&mut self.holding.formats, HeldFormat::of(format), HeldFormat::eq);
         let (format, inside) = (format_number(file.format.as_ref()), formats.map(format_number).collect());
         let (fixity, tools) = (fixity.map(|time| time.date().to_string()), Vec::from_iter(tools));
-        let on_disk =
-            file.is_present().then(|| file.path.under(self.folder).metadata().ok()).flatten().map(|it| it.len());
+        let on_disk = file
+            .is_present()
+            .then(|| file.path.under(self.package.folder()).metadata().ok())
+            .flatten()
+            .map(|it| it.len());
         if let Some((stated, found)) = file.size.zip(on_disk).filter(|(stated, found)| stated != found) {
             findings.push(Question::Failed.finds(format!("it has {found} bytes, not {stated}")));
         }
@@ -147,6 +150,7 @@ impl<'a> Examination<'a> {
         self.history.latest(subject).filter_map(move |record| {
             let action = self.history.action(record);
             let question = match record.state {
+                State::Failed if subject.is_none() && self.is_cleared_file_by_file(record) => return None,
                 State::Failed => Question::Failed,
                 // Other systems end other events with words of their own, such as `transcribed`.
                 State::Unknown if action.is_check() || action.step.is_some() => Question::NoVerdict,
@@ -157,6 +161,22 @@ impl<'a> Examination<'a> {
             let detail = format!("{}{place}: {reason}", action.label());
             Some(question.finds(detail.trim_end_matches([':', ' '])))
         })
+    }
+
+    /// Whether it is a fixity check, and every file has passed one since.
+    fn is_cleared_file_by_file(&self, record: &Record) -> bool {
+        let is_fixity = |record: &Record| self.is(record, EventType::FixityCheck);
+        let clears = |later: &Record| {
+            is_fixity(later)
+                && later.state == State::Passed
+                && later.time >= record.time
+                && later.commit >= record.commit
+        };
+        let mut files = self.package.files().iter().enumerate().filter(|(_, file)| file.is_content).peekable();
+        is_fixity(record)
+            && record.time.is_some()
+            && files.peek().is_some()
+            && files.all(|(file, _)| self.verdicts(Some(file)).any(clears))
     }
 
     /// The last words that settled something.

@@ -47,17 +47,26 @@ impl Remote {
             view::note("no worker is on that queue, so they wait for one");
         }
         let task = |number: usize| batch.task(found[number].0, &found[number].1);
+        let mut abandoned = 0;
         let receive = |number: usize, result| {
             let package = found[number].0.package;
             match result {
-                Err(why @ cluster::Error::Stopped) => results.count::<Report>(package, Err(&Error::usage(why))),
+                Err(why @ (cluster::Error::Stopped | cluster::Error::Abandoned)) => {
+                    abandoned += usize::from(matches!(why, cluster::Error::Abandoned));
+                    results.count::<Report>(package, Err(&Error::usage(why)));
+                }
                 result => results.show(package, &report_of(package, result)),
             }
         };
         let dispatched = cluster.dispatch(found.len(), task, &interrupt::flag(), view::note, receive);
         let status = results.end(units.len());
         dispatched.map_err(|cause| Error::usage(cause).advising(&format!("what was started goes on, and {resume}")))?;
-        if interrupt::check().is_err() {
+        if abandoned > 0 {
+            view::note(&format!(
+                "the server could not be told to stop, so {} may yet be done; {resume}",
+                count(abandoned, "package")
+            ));
+        } else if interrupt::check().is_err() {
             view::note(&format!("the rest was cancelled; {resume}"));
         }
         Ok(status)

@@ -21,7 +21,7 @@ Examples:
   digiprov export aip --as tar -o aip.tar
   digiprov export sip -o sip.zip --top-folder sip-0042
   digiprov export aip --as bagit -o bag
-  digiprov export store/* --as ocfl -o /mnt/ocfl    Each becomes the next version of its object";
+  digiprov export store/* --as ocfl -o /mnt/a/ocfl   Each becomes the next version of its object";
 
 #[derive(Args)]
 pub(crate) struct Export {

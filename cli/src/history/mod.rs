@@ -72,7 +72,7 @@ pub(crate) struct Record {
     /// Whether it is known what it is about.
     pub(crate) is_placed: bool,
     /// The commit that sealed it.
-    commit: Option<usize>,
+    pub(crate) commit: Option<usize>,
     /// Whether digiprov saw it happen, so that it did so at its commit, whatever any clock said.
     is_witnessed: bool,
 }
@@ -112,11 +112,15 @@ impl History {
         let whole = record.subjects.is_empty().then_some(None);
         for subject in record.subjects.iter().copied().map(Some).chain(whole) {
             let latest = self.latest.entry(subject).or_default();
-            // A fault stands unless this is known to be later, and about the same thing.
+            // A fault stands unless this is a verdict, known to be later, and about the same thing.
             let stands = latest.get(&record.action).is_some_and(|&held| {
                 let held = &self.records[held];
                 let was_known = held.is_witnessed && record.commit.is_some_and(|commit| Some(commit) < held.commit);
-                let is_overruled = !was_known && held.time.is_some() && held.is_placed && record.is_placed;
+                let is_overruled = !was_known
+                    && record.state != State::Unknown
+                    && held.time.is_some()
+                    && held.is_placed
+                    && record.is_placed;
                 !is_overruled && held.state.needs_attention() && held.state > record.state
             });
             if !stands {

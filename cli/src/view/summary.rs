@@ -122,7 +122,7 @@ fn conclusion(report: &Report) -> String {
             "{files}; {}a dry run, so nothing was changed",
             if rejected { "it would be rejected; " } else { "" }
         ),
-        (None, true) if report.not_repeated > 0 => {
+        (None, true) if !report.standing.is_empty() => {
             format!("{files}; an earlier failure stands, and no later step was run")
         }
         (None, false) if report.not_repeated > 0 => format!("{files}; nothing was repeated or recorded"),

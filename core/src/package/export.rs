@@ -76,9 +76,10 @@ impl Package {
         let is_contained = ArchiveFormat::of(path).is_some() || ocfl::is_object(path);
         let mut package = if is_contained { Self::open(path) } else { Self::open_locked(path) }?;
         let target = settle(output)?;
+        let is_package = |it: &&Path| Bag::is_at(it) || (it.join(METS).is_file() && Self::open_as_source(it).is_ok());
         if target.starts_with(package.place.outermost()) {
             return Err(Error::usage("an export cannot be made inside its package").in_file(output));
-        } else if let Some(other) = target.ancestors().skip(1).find(|it| it.join(METS).is_file() || Bag::is_at(it)) {
+        } else if let Some(other) = target.ancestors().skip(1).find(is_package) {
             return Err(Error::usage(format!("it is inside the package {}", other.display())).in_file(output));
         }
         ocfl::ensure_outside_ocfl(output)?;

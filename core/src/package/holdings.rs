@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use super::listing::entries;
-use super::place::mets_among;
-use super::{ArchiveFormat, Bag, Extent, Package, PackagePath, SIGNATURE, Survey, bag, ocfl};
+use super::place::{is_mets_name, mets_among};
+use super::{ArchiveFormat, Bag, Extent, Listing, Package, PackagePath, SIGNATURE, Survey, bag, ocfl};
 use crate::error::IoContext;
 use crate::profile::Profile;
 use crate::{Error, Result};
@@ -68,7 +68,8 @@ impl Holdings {
                 }
                 Item::Found(path, found) => receive(found).map(|()| last = Some(path))?,
                 // In a bag, it is the manifest that says what belongs: Archivematica's METS leaves out its logs.
-                Item::Loose(path, _) if path.ancestors().any(Bag::is_at) => {}
+                Item::Loose(path, _)
+                    if last.as_ref().is_some_and(|last| path.starts_with(last) && Bag::is_at(last)) => {}
                 Item::Loose(path, files) => loose.push((path, files)),
                 Item::EndOfBag(bag) if last.as_ref().is_some_and(|last| last.starts_with(&bag)) => {}
                 Item::EndOfBag(bag) => stack.push(search.unread(&bag, "the bag has no METS, and so no records")),
@@ -116,9 +117,9 @@ impl<T, F: Fn(&Path, Result<&Package>) -> T> Search<'_, F> {
 
     fn file(&self, path: &Path) -> Result<Item<T>> {
         let package = match Survey::of(path)? {
-            Some(survey) if survey.may_hold_package() => {
-                Package::open_copy(path, |workspace| Ok(survey.unpack_only(Extent::Records, workspace)?.root))?
-            }
+            Some(survey) if survey.may_hold_package() => noting_hidden(Package::open_copy(path, |workspace| {
+                Ok(survey.unpack_only(Extent::Records, workspace)?.root)
+            })?)?,
             Some(survey) if survey.names().any(|name| is_named_like_archive(&name.under(Path::new("")))) => {
                 return Ok(self.unread(path, "it holds other archives, which are not looked into"));
             }
@@ -134,7 +135,7 @@ impl<T, F: Fn(&Path, Result<&Package>) -> T> Search<'_, F> {
 
     fn folder(&self, path: &Path) -> Result<Vec<Item<T>>> {
         if ocfl::is_object(path) {
-            return Ok(vec![self.found(path, Ok(&Package::open_object(path, Extent::Records)?))]);
+            return Ok(vec![self.found(path, Ok(&noting_hidden(Package::open_object(path, Extent::Records)?)?))]);
         }
         let own = entries(path).trying_to("list", path)?;
         let (is_bag, payload) = (Bag::is_at(path), path.join(bag::PAYLOAD));
@@ -164,6 +165,17 @@ impl<T, F: Fn(&Path, Result<&Package>) -> T> Search<'_, F> {
         items.extend(places(path, own, is_known));
         Ok(items)
     }
+}
+
+/// A container is one package. Whatever else in it may be another is named, since it is not read.
+fn noting_hidden(mut package: Package) -> Result<Package> {
+    let others = package.undeclared(&Listing::of(package.folder())?).into_iter().map(|extra| extra.file);
+    let may_be_package =
+        |file: &String| is_mets_name(PackagePath::of(file).name()) || is_named_like_archive(Path::new(file));
+    package
+        .notices
+        .extend(others.filter(may_be_package).map(|file| format!("it also holds {file}, which is not read")));
+    Ok(package)
 }
 
 /// What is in a package's folder and not of it: a stray METS must not hide the packages below it.

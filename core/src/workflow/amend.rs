@@ -68,10 +68,9 @@ impl Engine {
             }
             self.surroundings.ensure_outermost(&package)?;
             let signer = self.options.signer.as_ref();
-            if package.is_signed() && signer.is_none() && !self.options.drop_signature {
-                let message = "it is signed, and adding to it would void the signature; sign it anew \
-                     with --sign-key and --sign-cert, or say --drop-signature";
-                return Err(Error::usage(message).in_file(path));
+            // A run of only what is stale may well add nothing.
+            if !only_stale {
+                self.ensure_may_add(&package, path)?;
             }
             let change = Change::begin(&package, &self.workspace)?;
             let (mets, destination) = (package.mets(), |path: &PackagePath| change.put(path));
@@ -94,6 +93,7 @@ impl Engine {
             }
             act(&mut work, &package)?;
             if purpose == Purpose::Sign || !work.ledger.is_empty() {
+                self.ensure_may_add(&package, path)?;
                 work.ledger.record_signatures(&package, signer)?;
             }
             let mut report = Report { identifier: package.identifier().map(str::to_owned), ..work.take_report() };
@@ -114,6 +114,15 @@ impl Engine {
             change.finish()?;
             Ok(report)
         })
+    }
+
+    fn ensure_may_add(&self, package: &Package, path: &Path) -> Result<()> {
+        if package.is_signed() && self.options.signer.is_none() && !self.options.drop_signature {
+            let message = "it is signed, and adding to it would void the signature; sign it anew \
+                           with --sign-key and --sign-cert, or say --drop-signature";
+            return Err(Error::usage(message).in_file(path));
+        }
+        Ok(())
     }
 
     /// The report of this very job or command, if it was killed only after its commit to this

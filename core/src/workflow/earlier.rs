@@ -85,6 +85,8 @@ impl Answered {
 pub(super) struct Earlier {
     /// The answers that hold.
     answers: HashMap<String, Vec<Arc<Answered>>>,
+    /// The same, but for those of no verdict.
+    verdicts: HashMap<String, Vec<Arc<Answered>>>,
     /// The last commit that gave it another format.
     reformatted: HashMap<String, usize>,
     /// Those that have ever had a failure or no verdict, which may have kept them from later steps.
@@ -123,17 +125,19 @@ impl Earlier {
         if !matches!(answer.ruling.outcome, Outcome::Success | Outcome::Warning) {
             self.troubled.insert(object.value.clone());
         }
-        let answers = self.answers.entry(object.value.clone()).or_default();
-        match answers.iter_mut().find(|held| held.topic == answer.topic) {
-            Some(held) if held.commit <= answer.commit => {
-                if held.agent == answer.agent && [held, answer].iter().all(|it| it.ruling.outcome == Outcome::Unknown) {
-                    self.undecided_again.insert((object.value.clone(), answer.topic.clone(), answer.commit));
-                }
-                *held = Arc::clone(answer);
-            }
-            Some(_) => {}
-            None => answers.push(Arc::clone(answer)),
+        let is_undecided = |it: &Answered| it.ruling.outcome == Outcome::Unknown;
+        let before = keep_later(self.answers.entry(object.value.clone()).or_default(), answer);
+        if !is_undecided(answer) {
+            keep_later(self.verdicts.entry(object.value.clone()).or_default(), answer);
+        } else if before.is_some_and(|before| is_undecided(&before) && before.agent == answer.agent) {
+            self.undecided_again.insert((object.value.clone(), answer.topic.clone(), answer.commit));
         }
+    }
+
+    /// A failure that no later verdict has cleared.
+    pub(super) fn failure(&self, object: &Identifier, topic: &Topic) -> Option<&Arc<Answered>> {
+        let last = self.verdicts.get(&object.value)?.iter().find(|answer| answer.topic == *topic);
+        last.filter(|last| last.ruling.outcome == Outcome::Failure)
     }
 
     pub(super) fn last(&self, object: &Identifier, topic: &Topic) -> Option<&Arc<Answered>> {
@@ -180,6 +184,15 @@ impl Earlier {
         };
         objects.filter_map(revision).collect()
     }
+}
+
+/// Keeps one answer on each topic, and returns any that this one takes the place of.
+fn keep_later(answers: &mut Vec<Arc<Answered>>, answer: &Arc<Answered>) -> Option<Arc<Answered>> {
+    let Some(held) = answers.iter_mut().find(|held| held.topic == answer.topic) else {
+        answers.push(Arc::clone(answer));
+        return None;
+    };
+    (held.commit <= answer.commit).then(|| std::mem::replace(held, Arc::clone(answer)))
 }
 
 /// The last commit that stated each object again with another format. `next` is for what is unsealed.

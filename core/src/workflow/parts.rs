@@ -10,6 +10,7 @@ use digiprov_epub::{Epub, media_type};
 use digiprov_vocabularies::{EventType, Outcome, RelationshipSubType, RelationshipType};
 use rayon::prelude::*;
 
+use super::earlier::Topic;
 use super::file::Scope;
 use super::ledger::Source;
 use super::subject::{Origin, State, Subject};
@@ -54,7 +55,8 @@ impl Work<'_> {
             books = self.pass_over_settled(books, &known)?;
         }
         self.read(&books)?;
-        books.retain(|&book| self.subjects[book].state == State::Intact);
+        let source = Source::digiprov("unpack", EventType::Unpacking, &Fields::default());
+        books.retain(|&book| self.can_open(book, &source));
         self.engine.progress.begin("unpack", books.len());
         let unpack = |&book: &usize| {
             let unpacked = self.unpack(
@@ -66,8 +68,7 @@ impl Work<'_> {
             unpacked
         };
         let unpacked: Vec<_> = books.par_iter().with_max_len(1).map(unpack).collect::<Result<_>>()?;
-        let (first, source) =
-            (self.subjects.len(), Source::digiprov("unpack", EventType::Unpacking, &Fields::default()));
+        let first = self.subjects.len();
         for (book, (parts, shortfall)) in books.into_iter().zip(unpacked) {
             self.subjects.extend(parts);
             if let Some(verdict) = shortfall {
@@ -78,6 +79,18 @@ impl Work<'_> {
         Ok(())
     }
 
+    /// Whether a book is the one on record. If not, this records why: no step may take the book itself.
+    fn can_open(&mut self, book: usize, source: &Source) -> bool {
+        match &self.subjects[book].state {
+            State::Intact | State::Unread => return true,
+            State::Changed(_) | State::Absent(_) => self.record_damage(book),
+            State::Unreadable(why) => {
+                self.ledger.record(source, &premis::now(), &Verdict::none(why), book, &mut self.subjects[book]);
+            }
+        }
+        false
+    }
+
     /// Adds, from their objects alone, the resources of the books that need no unpacking, and
     /// returns the other books.
     fn pass_over_settled(&mut self, books: Vec<usize>, known: &HashMap<&Identifier, Parts<'_>>) -> Result<Vec<usize>> {
@@ -85,7 +98,14 @@ impl Work<'_> {
         for book in books {
             let container = &self.subjects[book];
             let parts = container.recorded_parts(book, known);
-            if self.is_settled(container, &parts)? { self.subjects.extend(parts) } else { unsettled.push(book) }
+            if self.is_settled(container, &parts)? {
+                let shortfall =
+                    self.earlier.as_ref().and_then(|it| it.last(&container.object.identifier, &Topic::Unpacking));
+                self.ledger.report.standing.extend(shortfall.map(|answer| answer.remark_on(&container.input.name)));
+                self.subjects.extend(parts);
+            } else {
+                unsettled.push(book);
+            }
         }
         Ok(unsettled)
     }

@@ -26,11 +26,15 @@ impl Work<'_> {
             Some(Topic::Step(EventType::VirusCheck, _)) => is_same_tool(),
             _ => is_same_tool() && !subject.is_reformatted && !earlier.is_reformatted_since(object, last),
         };
-        // A passing fault gets one more try. A lasting one must not add an event every night.
-        let is_final = last.ruling.outcome != Outcome::Unknown
-            || (subject.input.measured.is_empty() && earlier.is_undecidable(object, last));
         let is_whole = || self.is_undamaged(subject) && self.has_outputs(subject, last);
-        (is_recent && is_same_question && is_final && is_whole()).then_some(last)
+        (is_recent && is_same_question && self.is_final(subject, last) && is_whole()).then_some(last)
+    }
+
+    /// A passing fault gets one more try. A lasting one must not add an event every night.
+    fn is_final(&self, subject: &Subject, answer: &Answered) -> bool {
+        let is_undecidable = |earlier: &Earlier| earlier.is_undecidable(&subject.object.identifier, answer);
+        answer.ruling.outcome != Outcome::Unknown
+            || (subject.input.measured.is_empty() && self.earlier.as_ref().is_some_and(is_undecidable))
     }
 
     fn last(&self, started: &Started, subject: &Subject) -> Option<&Arc<Answered>> {
@@ -69,17 +73,20 @@ impl Work<'_> {
         let Some(last) = self.current(started, &self.subjects[number]).cloned() else {
             return self.subjects[number].is_left_packed;
         };
+        self.ledger.report.not_repeated += 1;
         self.stand_by(step, number, &last);
         true
     }
 
-    /// A failure stands even when its step cannot run: a missing scanner must not free a virus.
+    /// A failure stands until a verdict clears it: a scanner that is missing, or runs out of time, must
+    /// not free a virus.
     pub(super) fn uphold_failures(&mut self, step: usize, subjects: &[usize]) {
         let spec = &self.engine.steps[step].spec;
         let topic = Topic::Step(spec.plugin.event_type(), spec.name.clone());
         for &number in subjects {
-            let last = self.earlier.as_ref().and_then(|it| it.last(&self.subjects[number].object.identifier, &topic));
-            if let Some(failure) = last.filter(|last| last.ruling.outcome == Outcome::Failure).cloned() {
+            let subject = &self.subjects[number];
+            let earlier = self.earlier.as_ref().filter(|_| subject.outcome_of(step) == Some(Outcome::Unknown));
+            if let Some(failure) = earlier.and_then(|it| it.failure(&subject.object.identifier, &topic)).cloned() {
                 self.stand_by(step, number, &failure);
             }
         }
@@ -87,7 +94,6 @@ impl Work<'_> {
 
     fn stand_by(&mut self, step: usize, number: usize, answer: &Answered) {
         let (outcome, report) = (answer.ruling.outcome, &mut self.ledger.report);
-        report.not_repeated += 1;
         report
             .standing
             .extend((outcome != Outcome::Success).then(|| answer.remark_on(&self.subjects[number].input.name)));
@@ -97,7 +103,16 @@ impl Work<'_> {
     /// Whether a book need not be unpacked, since no step has anything to ask of these, its resources.
     pub(super) fn is_settled(&self, book: &Subject, parts: &[Subject]) -> Result<bool> {
         let mut due = (0..self.engine.steps.len()).map(|step| self.is_due_inside(step, book, parts));
-        Ok(!parts.is_empty() && due.find(|due| !matches!(due, Ok(false))).transpose()?.is_none())
+        Ok(self.knows_inside(book, parts) && due.find(|due| !matches!(due, Ok(false))).transpose()?.is_none())
+    }
+
+    /// Whether these are all the resources that unpacking the book again would give.
+    fn knows_inside(&self, book: &Subject, parts: &[Subject]) -> bool {
+        let Some(earlier) = self.earlier.as_ref().filter(|_| self.is_undamaged(book)) else { return false };
+        match earlier.last(&book.object.identifier, &Topic::Unpacking) {
+            Some(shortfall) => self.is_final(book, shortfall),
+            None => !parts.is_empty(),
+        }
     }
 
     /// Whether a step may have anything to ask of a book's resources.
@@ -106,17 +121,14 @@ impl Work<'_> {
         if !(step.spec.inner && step.examines()) {
             return Ok(false);
         }
-        let was_whole = |earlier: &&Earlier| earlier.last(&book.object.identifier, &Topic::Unpacking).is_none();
-        let Some(earlier) = self.earlier.as_ref().filter(was_whole).filter(|_| self.is_undamaged(book)) else {
-            return Ok(true);
-        };
+        let Some(earlier) = self.earlier.as_ref().filter(|_| self.knows_inside(book, parts)) else { return Ok(true) };
         let may_take = |part: &&Subject| {
             matches!(self.exclusion(number, part), None | Some(Exclusion::EarlierOutcome))
                 && self.obstacle(number, part).is_none()
         };
         let offered: Vec<_> = parts.iter().filter(may_take).collect();
         let Some(Ok(started)) = (!offered.is_empty()).then(|| step.start()).transpose()? else {
-            return Ok(parts.is_empty());
+            return Ok(false);
         };
         // A step is given all of a book's resources at once, and records nothing of one that it does
         // not apply to. So beside current answers, one with none is such a resource.

@@ -12,6 +12,7 @@ use super::earlier::Earlier;
 use super::file::{OnFailure, Scope};
 use super::ledger::{Ledger, Source};
 use super::policy::Statements;
+use super::step::{Started, Step};
 use super::subject::{Origin, State, Subject};
 use super::{Engine, Gap, Remark, Report};
 use crate::package::{Package, PackagePath, measure};
@@ -121,21 +122,19 @@ impl<'a> Work<'a> {
         if chosen.is_empty() {
             return Ok(());
         }
-        let started = match step.start()? {
-            Ok(started) => started,
-            Err(reason) => {
-                self.note_gap(number, &chosen, reason.to_string());
-                self.uphold_failures(number, &chosen);
-                return Ok(());
-            }
-        };
-        chosen.retain(|&subject| !self.lets_stand(number, started, subject));
-        self.read(&chosen)?;
-        chosen.retain(|&subject| self.admit(number, &started.source, subject));
-        for said in self.ask(number, started, &chosen)? {
-            self.hear(number, &started.source, said)?;
+        match step.start()? {
+            Ok(started) => self.put_through(number, started, chosen.clone())?,
+            Err(reason) => self.note_gap(number, &chosen, reason.to_string()),
         }
+        self.uphold_failures(number, &chosen);
         Ok(())
+    }
+
+    fn put_through(&mut self, step: usize, started: &Started, mut chosen: Vec<usize>) -> Result<()> {
+        chosen.retain(|&subject| !self.lets_stand(step, started, subject));
+        self.read(&chosen)?;
+        chosen.retain(|&subject| self.admit(step, &started.source, subject));
+        self.ask(step, started, &chosen)?.into_iter().try_for_each(|said| self.hear(step, &started.source, said))
     }
 
     /// Measures the files that have not been read yet: no verdict may be given on a file that is
@@ -281,7 +280,7 @@ impl<'a> Work<'a> {
     }
 
     fn note_unvalidated(&mut self) {
-        let validates = |step: &&super::step::Step| step.spec.plugin.event_type() == EventType::Validation;
+        let validates = |step: &&Step| step.spec.plugin.event_type() == EventType::Validation;
         let validators: Vec<_> = self.engine.steps.iter().enumerate().filter(|(_, step)| validates(step)).collect();
         if self.ledger.report.rejected || !validators.iter().any(|(_, step)| step.spec.scope == Scope::All) {
             return;

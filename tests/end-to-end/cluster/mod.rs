@@ -266,3 +266,15 @@ fn a_mistake_in_the_command_blocks_no_package_and_a_lost_aip_is_made_again() {
     temporal.run(&format!("{line} {}", temporal.resumption("ingest"))).exits(0);
     lab.run("verify aip").exits(0);
 }
+
+#[test]
+fn a_command_that_cannot_cancel_does_not_say_that_it_has() {
+    let mut temporal = Temporal::start();
+    pack(&temporal.lab, &["p"]);
+    let mut command = temporal.begin("command", "run p --step fixity");
+    wait_until(|| temporal.count("Running") == 1);
+    temporal.server.cut_power();
+    command.signal("INT");
+    assert_eq!(command.status(), 2);
+    assert!(temporal.said("command").contains("1 package may yet be done"), "{}", temporal.said("command"));
+}

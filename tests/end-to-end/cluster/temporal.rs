@@ -49,7 +49,7 @@ pub(super) fn free_port() -> u16 {
 }
 
 pub(super) struct Temporal {
-    _server: Running,
+    pub(super) server: Running,
     pub(super) address: String,
     pub(super) lab: Lab,
 }
@@ -68,7 +68,7 @@ impl Temporal {
             &format!("--port={port}"),
         ]);
         let server = Running::start(&mut server, log(&lab, "server"));
-        let temporal = Self { _server: server, address: format!("127.0.0.1:{port}"), lab };
+        let temporal = Self { server, address: format!("127.0.0.1:{port}"), lab };
         wait_until(|| {
             ["default", "other"].iter().all(|name| temporal.ask(&format!("workflow count -n {name}")).status == 0)
         });

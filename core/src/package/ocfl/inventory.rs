@@ -33,6 +33,9 @@ pub(super) struct Inventory {
     pub(super) versions: IndexMap<String, Version>,
     #[serde(flatten)]
     rest: Map<String, Value>,
+    /// Whether a kill has left the copies at the object's top behind it.
+    #[serde(skip)]
+    pub(super) is_ahead: bool,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -61,9 +64,19 @@ pub(super) struct Content<'a> {
 
 impl Inventory {
     pub(super) fn new(id: &str) -> Self {
-        let (head, content_directory, manifest, versions, rest) = Default::default();
+        let (head, content_directory, manifest, versions, rest, is_ahead) = Default::default();
         let (id, r#type) = (id.to_owned(), "https://ocfl.io/1.1/spec/#inventory".to_owned());
-        Self { id, r#type, digest_algorithm: Addressing::Sha512, head, content_directory, manifest, versions, rest }
+        Self {
+            id,
+            r#type,
+            digest_algorithm: Addressing::Sha512,
+            head,
+            content_directory,
+            manifest,
+            versions,
+            rest,
+            is_ahead,
+        }
     }
 
     /// That of an object's newest version. A version counts from when its folder is there, and the
@@ -71,6 +84,7 @@ impl Inventory {
     pub(super) fn of(object: &Path) -> Result<Self> {
         let (mut inventory, bytes) = Self::parse(object)?;
         let mut vouched = inventory.check_sidecar(object, &bytes);
+        inventory.is_ahead = vouched.is_err();
         vouched =
             vouched.or_else(|fault| inventory.check_sidecar(&object.join(&inventory.head), &bytes).or(Err(fault)));
         while let Some(next) = inventory.next_version().filter(|next| object.join(next).exists()) {
@@ -79,7 +93,7 @@ impl Inventory {
             if (&later.id, &later.head) != (&inventory.id, &next) {
                 return Err(Error::content(&folder.join(NAME), format!("it is not that of {next} of this object")));
             }
-            (vouched, inventory) = (later.check_sidecar(&folder, &bytes), later);
+            (vouched, inventory) = (later.check_sidecar(&folder, &bytes), Self { is_ahead: true, ..later });
         }
         vouched.map(|()| inventory)
     }

@@ -67,7 +67,8 @@ impl<'a> Object<'a> {
         let (id, path, files) = (self.inventory.id.clone(), self.place.to_string(), contents.files.len());
         let stored =
             StoredVersion { id, path, version: version.clone(), added: true, files, stored_files, stored_bytes };
-        if skip_unchanged && self.inventory.versions.get(&self.inventory.head).is_some_and(|last| last.state == state) {
+        let is_unchanged = self.inventory.versions.get(&self.inventory.head).is_some_and(|last| last.state == state);
+        if skip_unchanged && is_unchanged && !self.inventory.is_ahead {
             return Ok(StoredVersion { version: self.inventory.head, added: false, ..stored });
         }
 

@@ -72,7 +72,7 @@ fn create(root: &Path) -> Result<()> {
     let is_ours = |name: &[u8]| [DESCRIPTION, EXTENSIONS].iter().any(|own| own.as_bytes() == name);
     if let Some((name, _)) = entries(root).trying_to("list", root)?.iter().find(|(name, _)| !is_ours(name)) {
         let message = format!("it is neither an OCFL 1.1 storage root nor empty: it has {}", PackagePath::of(name));
-        return Err(Error::usage(message).in_file(root));
+        return Err(Error::usage(message).in_file(root).advising("name a new folder in it"));
     }
     Layout::describe_new(root)?;
     commit::sync_tree(root)?;

@@ -1,6 +1,6 @@
 //! Putting the questions to one package's records. No file is read.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::Path;
 
 use chrono::{NaiveDateTime, TimeDelta, Utc};
@@ -41,9 +41,8 @@ impl Holding {
     }
 
     fn unread(path: &Path, error: &Error) -> Self {
-        let (said, own) = (error.to_string(), format!("{}: ", view::path_text(path)));
         let outcome = if error.kind() == ErrorKind::Content { Outcome::Failure } else { Outcome::Unknown };
-        let finding = Finding { outcome, ..Question::Unreadable.finds(said.strip_prefix(&own).unwrap_or(&said)) };
+        let finding = Finding { outcome, ..Question::Unreadable.finds(view::less_path(&error.to_string(), path)) };
         Self { findings: vec![finding], ..Self::default() }
     }
 
@@ -205,7 +204,7 @@ impl<'a> Examination<'a> {
 
     /// The last identifier and scanner, which take the place of any other, and each validator.
     fn tools_of(&mut self, subject: usize) -> Vec<usize> {
-        let mut last = HashMap::<_, &Record>::new();
+        let mut last = BTreeMap::<_, &Record>::new();
         for record in self.verdicts(Some(subject)) {
             let Some(kind) = VERSIONED.into_iter().find(|&kind| self.is(record, kind)) else { continue };
             let tool = (kind == EventType::Validation).then(|| &self.history.action(record).tool);
@@ -214,8 +213,6 @@ impl<'a> Examination<'a> {
                 *held = record;
             }
         }
-        let mut last = Vec::from_iter(last);
-        last.sort_by_key(|&(key, _)| key);
         let number = |((kind, _), record): ((&str, _), &Record)| {
             let action = self.history.action(record);
             let (tool, version, signatures) = (action.tool.clone(), record.version.clone(), record.signatures.clone());

@@ -89,13 +89,7 @@ fn examples(answer: &Answer) {
             [package, files, detail].into_iter().filter(|part| !part.is_empty()).map(String::as_str).collect();
         view::line(&format!("  {}", parts.join(": ")));
     }
-    if answer.all_rows > LISTED {
-        view::line(&format!(
-            "  … and {} more; see --csv, or --list {}",
-            answer.all_rows - LISTED,
-            answer.question.name()
-        ));
-    }
+    view::more(answer.all_rows, LISTED, &format!("see --csv, or --list {}", answer.question.name()));
     view::line("");
 }
 
@@ -108,9 +102,7 @@ fn strays(strays: &[Stray]) {
         .iter()
         .take(LISTED)
         .for_each(|Stray { path, files }| view::line(&format!("  {path}: {}", count(*files, "file"))));
-    if strays.len() > LISTED {
-        view::line(&format!("  … and {} more; see --json", strays.len() - LISTED));
-    }
+    view::more(strays.len(), LISTED, "see --json");
     view::line("");
 }
 

@@ -11,7 +11,7 @@ use serde_json::json;
 use super::order::{Answer, Order};
 use crate::args::{Arguments, Command};
 use crate::command::Context;
-use crate::command::ingest::Intake;
+use crate::command::ingest::{Intake, recognised};
 use crate::status::Status;
 
 /// Temporal refuses a result of 2 MiB, and keeps each twice in its database.
@@ -60,7 +60,7 @@ impl Shift<'_> {
                 let mut new = ingest.delivery(&context);
                 new.once = Some(task.job.clone());
                 let beside = workplace(&new.check()?);
-                intake.take(&ingest, &context, new, &beside)
+                intake.take(&ingest, &context, &recognised(new), &beside)
             }
             _ => Err(Error::usage("a worker takes only `ingest`, and `run` on one package")),
         }

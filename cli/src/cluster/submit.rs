@@ -120,8 +120,7 @@ impl Unit<'_> {
 }
 
 fn report_of(package: &Path, result: Result<Value, cluster::Error>) -> Result<Report> {
-    let prefix = format!("{}: ", view::path_text(package));
-    let plain = |why: String| why.strip_prefix(&prefix).map_or_else(|| why.clone(), str::to_owned);
+    let plain = |why: String| view::less_path(&why, package).to_owned();
     let answer = result.map_err(|why| why.to_string()).and_then(|value| {
         serde_json::from_value(value).map_err(|cause| format!("the worker's answer cannot be read: {cause}"))
     });

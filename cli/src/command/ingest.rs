@@ -79,13 +79,14 @@ impl Ingest {
         let mut intake = self.intake(context)?;
         list::mark_job(&mut intake.options, deliveries.iter().flat_map(|new| &new.sources));
         // What is wrong with the command, or with the machine, is said once.
-        if let Some(first) = deliveries.first() {
-            let beside = if self.each { first.output.clone() } else { first.check()? };
-            intake.engine(self, context, first.source_profile(), &beside)?;
+        let beside = |first: &NewPackage| if self.each { Ok(first.output.clone()) } else { first.check() };
+        let beside = deliveries.first().map(beside).transpose()?;
+        let outputs = Vec::from_iter(deliveries.iter().map(|new| new.output.clone()));
+        let mut deliveries = deliveries.into_iter().map(recognised).peekable();
+        if let Some((first, beside)) = deliveries.peek().zip(beside) {
+            intake.engine(self, context, first.profile, &beside)?;
         }
-        let (outputs, mut deliveries) =
-            (Vec::from_iter(deliveries.iter().map(|new| new.output.clone())), deliveries.into_iter());
-        Ok(context.each(&outputs, |output| intake.take(self, context, deliveries.next().unwrap_or_default(), output)))
+        Ok(context.each(&outputs, |output| intake.take(self, context, &deliveries.next().unwrap_or_default(), output)))
     }
 
     /// The one package that all the sources make.
@@ -123,23 +124,23 @@ impl Ingest {
 }
 
 impl Intake {
-    /// Ingests a delivery, and answers its producer. An engine that this starts works `beside` that place.
+    /// Ingests a [`recognised`] delivery, and answers its producer.
+    /// An engine that this starts works `beside` that place.
     pub(crate) fn take(
         &mut self,
         ingest: &Ingest,
         context: &Context,
-        mut new: NewPackage,
+        new: &NewPackage,
         beside: &Path,
     ) -> Result<Report> {
-        new.profile = new.source_profile();
-        let report = self.engine(ingest, context, new.profile, beside)?.ingest(&new)?;
+        let report = self.engine(ingest, context, new.profile, beside)?.ingest(new)?;
         if self.options.dry_run {
             return Ok(report);
         }
         if new.profile.is_some_and(Profile::answers_by_mail) {
-            ingest.mail.answer(&new, &report, self.options.creator.as_deref())?;
+            ingest.mail.answer(new, &report, self.options.creator.as_deref())?;
         } else if report.rejected {
-            rejection::write(&new, &report)?;
+            rejection::write(new, &report)?;
         }
         Ok(report)
     }
@@ -157,6 +158,12 @@ impl Intake {
         }
         Ok(&self.engines[place].1)
     }
+}
+
+/// A delivery with its profile settled, which may take a pass through a whole archive.
+pub(crate) fn recognised(mut new: NewPackage) -> NewPackage {
+    new.profile = new.source_profile();
+    new
 }
 
 /// A source's name, less any ending that would make the AIP an archive.

@@ -9,7 +9,8 @@ use serde::Serialize;
 use sha2::{Digest, Sha256};
 
 const STYLE: &str = include_str!("style.css");
-const MARKS: (&str, &str) = ("marks.html", include_str!("marks.html"));
+const SHARED: [(&str, &str); 2] =
+    [("head.html", include_str!("head.html")), ("marks.html", include_str!("marks.html"))];
 
 /// The templates of a page, by name, and the one script that it may run.
 pub(crate) struct Design {
@@ -29,7 +30,7 @@ impl Design {
         environment.set_formatter(as_text);
         environment.add_filter("bytes", super::bytes);
         environment.add_filter("counted", super::count);
-        for &(name, source) in self.templates.iter().chain([&MARKS]) {
+        for &(name, source) in self.templates.iter().chain(&SHARED) {
             environment.add_template(name, source)?;
         }
         let policy = format!(

@@ -147,3 +147,15 @@ fn style_of(outcome: Outcome) -> Style {
     };
     colour.on_default().bold()
 }
+
+/// Says how many a list leaves out, if any.
+pub(crate) fn more(all: usize, listed: usize, where_to_look: &str) {
+    if all > listed {
+        line(&format!("  … and {} more; {where_to_look}", all - listed));
+    }
+}
+
+/// A message without the path that it starts with, for where the path is shown beside it.
+pub(crate) fn less_path<'a>(message: &'a str, path: &Path) -> &'a str {
+    message.strip_prefix(&format!("{}: ", path_text(path))).unwrap_or(message)
+}

@@ -7,7 +7,7 @@ use digiprov_core::text;
 use digiprov_core::vocabularies::Outcome;
 use digiprov_core::workflow::{Remark, Report, Revision, Ruling};
 
-use super::{Shown, Table, count, heading, line, some_of, word_for};
+use super::{Shown, Table, count, heading, line, more, some_of, word_for};
 
 /// How many files of one outcome are listed. The history has them all.
 const LISTED: usize = 20;
@@ -86,12 +86,6 @@ fn remarks(all: &[Remark], title: &str, outcome: Outcome, limit: usize) {
         weighty.take(2).for_each(|(_, finding)| line(&format!("      {}", text::shorten(&finding.to_string(), 300))));
     }
     more(remarks.len(), limit, "see `digiprov log`");
-}
-
-fn more(all: usize, listed: usize, where_to_look: &str) {
-    if all > listed {
-        line(&format!("  … and {} more; {where_to_look}", all - listed));
-    }
 }
 
 fn tallies(report: &Report) {

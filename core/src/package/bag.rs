@@ -95,8 +95,8 @@ impl Bag {
             let mut fresh = BTreeMap::new();
             for changed in put.into_iter().filter(covered) {
                 let staged = commit.put(&changed)?;
-                let mut now = checksum::measure(&staged, &[*algorithm]).trying_to("read", &staged)?;
-                fresh.extend(now.checksums.pop().map(|checksum| (changed, checksum.digest)));
+                let now = checksum::measure(&staged, &[*algorithm]).trying_to("read", &staged)?;
+                fresh.insert(changed, now.digest(*algorithm));
             }
             let staged = commit.put(path)?;
             fs::write(&staged, manifest::renew(lines, fresh, &removed, self.escapes_percent))

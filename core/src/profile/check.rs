@@ -8,6 +8,15 @@ use crate::package::{Package, Problem, ProblemKind};
 use crate::xml::{Element, Reader};
 use crate::{Agreement, Result};
 
+/// Declares a profile's rules as statics, each from its name, code, level, clause and text.
+macro_rules! rules {
+    ($($name:ident $code:literal $level:ident $clause:literal $text:literal $(,)?)+) => {
+        $(pub(super) static $name: $crate::profile::Rule =
+            $crate::profile::Rule { code: $code, level: $crate::profile::Level::$level, clause: $clause, text: $text };)+
+    };
+}
+pub(super) use rules;
+
 /// Something that a profile demands or recommends.
 #[derive(Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]

@@ -117,6 +117,29 @@ impl Draft<'_> {
         let entries: Vec<_> = files.chain(self.empty_folders.iter().map(|folder| (folder.to_text(), None))).collect();
         mets::divisions(entries.iter().map(|(path, id)| (&**path, *id)))
     }
+
+    /// When the package that it follows was created.
+    pub(crate) fn first_made(&self) -> Option<&str> {
+        self.previous?.document.header.as_ref()?.attribute("CREATEDATE")
+    }
+
+    /// The header's agents for its creator and its submitter.
+    pub(crate) fn organisations(&self) -> impl Iterator<Item = Element> {
+        let creator = self.creator.map(|name| ("CREATOR", name, &self.new.creator_isni));
+        let submitter = self.new.submitter.iter().map(|(name, isni)| ("PRESERVATION", name.as_str(), isni));
+        creator.into_iter().chain(submitter).map(|(role, name, isni)| {
+            agent(role, "ORGANIZATION", name).with_texts("note", isni.as_ref().map(ToString::to_string))
+        })
+    }
+
+    /// The header's agent for digiprov.
+    pub(crate) fn program() -> Element {
+        agent("CREATOR", "OTHER", &format!("digiprov {}", crate::VERSION)).attr("OTHERTYPE", "SOFTWARE")
+    }
+}
+
+fn agent(role: &str, kind: &str, name: &str) -> Element {
+    Element::new("agent").attr("ROLE", role).attr("TYPE", kind).with_text("name", name)
 }
 
 impl Profile {

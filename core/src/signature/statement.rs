@@ -11,8 +11,7 @@ use crate::{Result, package, text};
 /// The line for a METS file.
 pub(super) fn about(mets: &Path) -> Result<String> {
     let measured = package::measure(mets, &[Algorithm::Sha256]).trying_to("read", mets)?;
-    let digest = measured.checksums.first().map_or("", |checksum| &checksum.digest);
-    Ok(format!("./{}:sha256:{digest}", name_of(mets)))
+    Ok(format!("./{}:sha256:{}", name_of(mets), measured.digest(Algorithm::Sha256)))
 }
 
 /// The checksums that signed text gives for a METS file. Others write the line without `./`, after

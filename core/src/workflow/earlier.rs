@@ -110,7 +110,7 @@ impl Earlier {
         package.for_each_event(|event| {
             let (commit, is_damage) = (commits.of(&event).unwrap_or(next), is_damage(&event));
             let counts = commit < end && (is_damage || trusted.contains(&commit));
-            if let Some(answer) = Answered::of(&event, commit).filter(|_| counts).map(Arc::new) {
+            if counts && let Some(answer) = Answered::of(&event, commit).map(Arc::new) {
                 judged_by(&event).for_each(|object| earlier.add(object, &answer));
                 if is_damage && judged_by(&event).all(|object| Some(&*object.value) == package.identifier()) {
                     earlier.doubted = earlier.doubted.max(Some(commit));

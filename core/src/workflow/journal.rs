@@ -147,8 +147,8 @@ impl Journal {
 
     fn digest_of_outputs(&self, key: &str, reply: &Reply) -> Option<String> {
         let digest = |output: &crate::plugin::Output| {
-            let mut measured = measure(&self.outputs(key).join(&output.path), &[Algorithm::Sha256]).ok()?;
-            Some(measured.checksums.pop()?.digest)
+            let measured = measure(&self.outputs(key).join(&output.path), &[Algorithm::Sha256]).ok()?;
+            Some(measured.digest(Algorithm::Sha256))
         };
         reply.outputs().iter().map(digest).collect()
     }

@@ -42,6 +42,7 @@ pub(crate) use new_package::settle;
 pub use new_package::{Isni, NewPackage, Status};
 pub(crate) use plan::AgreedStep;
 pub use plan::{Choices, Plan};
+pub(crate) use policy::{NO_MIGRATION, NO_VALIDATION};
 pub(crate) use publication::{DC, dc};
 pub use report::{Gap, Intention, Remark, Report, Revision, Ruling, Tally};
 pub use step::probe;

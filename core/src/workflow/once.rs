@@ -40,7 +40,9 @@ impl Report {
             if commits.of(&event) == Some(number) {
                 let named = || judged_by(&event).filter_map(|object| Some((object, &**names.get(&*object.value)?)));
                 report.changed.extend(earlier.revised_by(&event, named()));
-                if let Some(answer) = Answered::of(&event, number).filter(|_| event.outcome() != Outcome::Success) {
+                if event.outcome() != Outcome::Success
+                    && let Some(answer) = Answered::of(&event, number)
+                {
                     report.attention.extend(named().map(|(_, file)| answer.remark_on(file)));
                 }
             }

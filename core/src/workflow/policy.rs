@@ -16,8 +16,8 @@ use crate::plugin::{Fields, Finding, Kind, Verdict};
 use crate::premis::{self, Identifier, Rights};
 
 /// The values of `USE` in ISO/IEC TS 22424-2, 7.2.1. The Finnish profiles put `fi-dpres-` before them.
-pub(super) const NO_VALIDATION: &str = "no-file-format-validation";
-const NO_MIGRATION: &str = "no-file-format-migration";
+pub(crate) const NO_VALIDATION: &str = "no-file-format-validation";
+pub(crate) const NO_MIGRATION: &str = "no-file-format-migration";
 
 /// The rights statements that bear on a package.
 #[derive(Default)]

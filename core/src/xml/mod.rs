@@ -30,6 +30,12 @@ fn local_part(name: &str) -> &str {
     split_name(name).1
 }
 
+/// Whether it can be an `ID`. After the first character, all that is not ASCII passes.
+pub(crate) fn is_name(id: &str) -> bool {
+    id.starts_with(|c: char| c.is_alphabetic() || c == '_')
+        && id.chars().all(|c| !c.is_ascii() || c.is_alphanumeric() || "_-.".contains(c))
+}
+
 pub(crate) fn is_declaration(attribute: &str) -> bool {
     attribute == "xmlns" || attribute.starts_with("xmlns:")
 }

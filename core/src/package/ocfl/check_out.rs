@@ -36,7 +36,7 @@ impl Inventory {
     /// What is wrong with the content that only earlier versions have. It must not keep anyone from
     /// the newest.
     fn faults_of_earlier_versions(&self, object: &Path, extent: Extent) -> Result<Vec<Problem>> {
-        let newest: HashSet<_> = self.versions.get(&self.head).into_iter().flat_map(|it| it.state.keys()).collect();
+        let newest: HashSet<_> = self.head_version().into_iter().flat_map(|it| it.state.keys()).collect();
         let fault = |(digest, paths): (&String, &Vec<String>)| {
             let content = self.content(digest, object);
             let error =

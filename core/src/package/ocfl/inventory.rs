@@ -163,9 +163,13 @@ impl Inventory {
         (width == 0 || next.starts_with("v0")).then_some(next)
     }
 
+    pub(super) fn head_version(&self) -> Option<&Version> {
+        self.versions.get(&self.head)
+    }
+
     /// The files of the newest version.
     pub(super) fn newest(&self, object: &Path) -> Result<Vec<(PackagePath, Content<'_>)>> {
-        let state = self.versions.get(&self.head).into_iter().flat_map(|version| &version.state);
+        let state = self.head_version().into_iter().flat_map(|version| &version.state);
         let files = state.flat_map(|(digest, paths)| paths.iter().map(move |path| (digest, path)));
         files.map(|(digest, path)| Ok((located(path, object)?, self.content(digest, object)?))).collect()
     }

@@ -47,7 +47,7 @@ impl<'a> Object<'a> {
 
     /// The seal at which the newest version was exported, if digiprov did that.
     pub(super) fn last_seal(&self) -> Option<&str> {
-        Some(self.inventory.versions.get(&self.inventory.head)?.message.as_deref()?.split_once(SEAL)?.1)
+        Some(self.inventory.head_version()?.message.as_deref()?.split_once(SEAL)?.1)
     }
 
     pub(super) fn add_version(
@@ -67,7 +67,7 @@ impl<'a> Object<'a> {
         let (id, path, files) = (self.inventory.id.clone(), self.place.to_string(), contents.files.len());
         let stored =
             StoredVersion { id, path, version: version.clone(), added: true, files, stored_files, stored_bytes };
-        let is_unchanged = self.inventory.versions.get(&self.inventory.head).is_some_and(|last| last.state == state);
+        let is_unchanged = self.inventory.head_version().is_some_and(|last| last.state == state);
         if skip_unchanged && is_unchanged && !self.inventory.is_ahead {
             return Ok(StoredVersion { version: self.inventory.head, added: false, ..stored });
         }

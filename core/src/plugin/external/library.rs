@@ -59,7 +59,7 @@ pub(super) fn define(host: &Path, path: &Path) -> Result<Definition> {
 }
 
 fn sha256_of(path: &Path) -> std::io::Result<String> {
-    Ok(measure(path, &[Algorithm::Sha256])?.checksums.into_iter().map(|checksum| checksum.digest).collect())
+    Ok(measure(path, &[Algorithm::Sha256])?.digest(Algorithm::Sha256))
 }
 
 impl Library {

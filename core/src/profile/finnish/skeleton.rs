@@ -6,7 +6,7 @@ use crate::Result;
 use crate::mets;
 use crate::premis::{self, Version};
 use crate::profile::{Draft, PackageType};
-use crate::workflow::{DC, Isni, dc};
+use crate::workflow::{DC, dc};
 use crate::xml::{Element, XLINK, XSI};
 
 const SCHEMAS: &str = "http://www.loc.gov/METS/ http://digitalpreservation.fi/schemas/mets/mets.xsd";
@@ -47,13 +47,6 @@ pub(super) fn skeleton(profile: &str, draft: &Draft<'_>) -> Result<Element> {
 
 /// Clauses 3.4, 4 and A.2.
 fn header(draft: &Draft<'_>, now: &str) -> Element {
-    let new = draft.new;
-    let agent =
-        |role, kind, name: &str| Element::new("agent").attr("ROLE", role).attr("TYPE", kind).with_text("name", name);
-    let organisation = |role, name, isni: &Option<Isni>| {
-        agent(role, "ORGANIZATION", name).with_texts("note", isni.as_ref().map(Isni::to_string))
-    };
-    let first_made = draft.previous.and_then(|first| first.document.header.as_ref()?.attribute("CREATEDATE"));
     let is_dip = draft.package_type == PackageType::Dip;
     let status = match draft.previous {
         _ if is_dip => "dissemination",
@@ -61,13 +54,11 @@ fn header(draft: &Draft<'_>, now: &str) -> Element {
         None => "submission",
     };
     // A DIP has one agent only.
-    let software = (!is_dip)
-        .then(|| agent("CREATOR", "OTHER", &format!("digiprov {}", crate::VERSION)).attr("OTHERTYPE", "SOFTWARE"));
+    let software = (!is_dip).then(Draft::program);
     Element::new("metsHdr")
-        .attr("CREATEDATE", first_made.unwrap_or(now))
+        .attr("CREATEDATE", draft.first_made().unwrap_or(now))
         .attr_if("LASTMODDATE", draft.previous.map(|_| now))
         .attr("RECORDSTATUS", status)
-        .with_all(draft.creator.map(|name| organisation("CREATOR", name, &new.creator_isni)))
-        .with_all(new.submitter.iter().map(|(name, isni)| organisation("PRESERVATION", name, isni)))
+        .with_all(draft.organisations())
         .with_all(software)
 }

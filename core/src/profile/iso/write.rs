@@ -4,7 +4,7 @@ use super::PROFILE;
 use crate::mets::{self, NewFile};
 use crate::premis::{self, Version};
 use crate::profile::Draft;
-use crate::workflow::{DC, Isni, Status, dc};
+use crate::workflow::{DC, Status, dc};
 use crate::xml::{Element, XLINK, XSI};
 use crate::{Error, Result};
 
@@ -38,11 +38,6 @@ pub(super) fn skeleton(draft: &Draft<'_>) -> Result<Element> {
 /// Clauses 6.2, 6.3 and 6.9.3.
 fn header(draft: &Draft<'_>, now: &str) -> Result<Element> {
     let new = draft.new;
-    let agent =
-        |role, kind, name: &str| Element::new("agent").attr("ROLE", role).attr("TYPE", kind).with_text("name", name);
-    let organisation = |role, name, isni: &Option<Isni>| {
-        agent(role, "ORGANIZATION", name).with_texts("note", isni.as_ref().map(Isni::to_string))
-    };
     let status = match (new.status, draft.previous) {
         (Status::New, None) => "NEW",
         (Status::Modified, Some(_)) => "MODIFIED",
@@ -56,15 +51,13 @@ fn header(draft: &Draft<'_>, now: &str) -> Result<Element> {
             ));
         }
     };
-    let first_made = draft.previous.and_then(|previous| previous.document.header.as_ref()?.attribute("CREATEDATE"));
     let earlier = draft.previous.and_then(crate::package::Package::identifier);
     Ok(Element::new("metsHdr")
-        .attr("CREATEDATE", first_made.unwrap_or(now))
+        .attr("CREATEDATE", draft.first_made().unwrap_or(now))
         .attr_if("LASTMODDATE", (new.status != Status::New).then_some(now))
         .attr("RECORDSTATUS", status)
-        .with_all(draft.creator.map(|name| organisation("CREATOR", name, &new.creator_isni)))
-        .with_all(new.submitter.iter().map(|(name, isni)| organisation("PRESERVATION", name, isni)))
-        .with(agent("CREATOR", "OTHER", &format!("digiprov {}", crate::VERSION)).attr("OTHERTYPE", "SOFTWARE"))
+        .with_all(draft.organisations())
+        .with(Draft::program())
         .with_all(earlier.map(|objid| Element::leaf("altRecordID", objid).attr("TYPE", "previous package"))))
 }
 

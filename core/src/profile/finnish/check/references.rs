@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::super::names::Resolved;
 use super::{Mets, rules};
 use crate::profile::Inspection;
+use crate::xml::is_name;
 
 const ADMINISTRATIVE: &[&str] = &["techMD", "rightsMD", "sourceMD", "digiprovMD"];
 /// Each linking attribute, what it may lead to, and the elements whose use of it counts.
@@ -42,9 +43,4 @@ pub(super) fn inspect(mets: &Mets<'_>, inspection: &mut Inspection<'_>) {
             }
         }
     }
-}
-
-fn is_name(id: &str) -> bool {
-    id.starts_with(|c: char| c.is_alphabetic() || c == '_')
-        && id.chars().all(|c| !c.is_ascii() || c.is_alphanumeric() || "_-.".contains(c))
 }

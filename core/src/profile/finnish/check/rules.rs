@@ -1,13 +1,6 @@
 //! Every rule. `docs/profiles/finnish.md` lists them too.
 
-use crate::profile::{Level, Rule};
-
-macro_rules! rules {
-    ($($name:ident $code:literal $level:ident $clause:literal $text:literal)*) => {
-        $(pub(super) static $name: Rule =
-            Rule { code: $code, level: Level::$level, clause: $clause, text: $text };)*
-    };
-}
+use crate::profile::check::rules;
 
 rules! {
     METS_FILE "FI-METS-FILE" Error "3.1" "The METS is mets.xml, in UTF-8"

@@ -161,7 +161,7 @@ impl Component {
                 mime: mime.unwrap_or(plugin::Format::UNKNOWN_MIME).to_owned(),
                 created: fs::metadata(path).and_then(|it| it.modified()).trying_to("read", path)?,
                 size: measured.size,
-                md5: measured.checksums.into_iter().map(|checksum| checksum.digest).collect(),
+                md5: measured.digest(Algorithm::Md5),
                 name,
             })
         };

@@ -8,10 +8,8 @@ use crate::Result;
 use crate::package::{Listing, PackageFile};
 use crate::plugin::Format;
 use crate::profile::{Inspection, Rule};
+use crate::workflow::{NO_MIGRATION, NO_VALIDATION};
 use crate::xml::Element;
-
-pub(super) const NO_VALIDATION: &str = "no-file-format-validation";
-const NO_MIGRATION: &str = "no-file-format-migration";
 
 pub(super) fn inspect(inspection: &mut Inspection<'_>, outline: &Outline<'_>) -> Result<()> {
     let package = inspection.package;

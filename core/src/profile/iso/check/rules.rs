@@ -1,13 +1,6 @@
 //! Every rule. Clauses are numbered as in the 2020 edition.
 
-use crate::profile::{Level, Rule};
-
-macro_rules! rules {
-    ($($name:ident $code:literal $level:ident $clause:literal $text:literal,)+) => {
-        $(pub(super) static $name: Rule =
-            Rule { code: $code, level: Level::$level, clause: $clause, text: $text };)+
-    };
-}
+use crate::profile::check::rules;
 
 rules! {
     METS_VERSION "ISO-METS-VERSION" Error "5" "The document is METS 1",

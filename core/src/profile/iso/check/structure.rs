@@ -6,7 +6,7 @@ use super::books::Book;
 use super::outline::{Outline, id, links, value};
 use super::rules;
 use crate::profile::Inspection;
-use crate::xml::Element;
+use crate::xml::{Element, is_name};
 
 /// Each attribute that links, and the elements that it may lead to.
 const LINKS: [(&str, &[&str]); 4] = [
@@ -45,8 +45,7 @@ pub(super) fn inspect(inspection: &mut Inspection<'_>, outline: &Outline<'_>, bo
 
 fn own_id(inspection: &mut Inspection<'_>, outline: &Outline<'_>, element: &Element) {
     let Some(id) = id(element) else { return };
-    let continues = |c: char| c.is_ascii_alphanumeric() || "._-".contains(c) || !c.is_ascii();
-    if !id.starts_with(|c: char| c.is_alphabetic() || c == '_') || !id.chars().all(continues) {
+    if !is_name(id) {
         inspection.flag(&rules::ID_SYNTAX, element, format!("the ID `{id}` is not an XML name"));
     }
     if let Some(first) = outline.by_id.get(id).filter(|first| !std::ptr::eq(**first, element)) {
